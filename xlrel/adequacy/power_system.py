@@ -16,8 +16,10 @@ from xlrel.errors import InputError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, floats, vector
 
-#: Whether an area is served last or first of those that are short.
-Rule = Literal["last", "first"]
+#: Ways to divide a deficit among the areas, so that their parts add up to it.
+SharingRule = Literal["proportional", "least damage", "own load first"]
+#: Who goes without. An area may also be served last or first of those that are short.
+Rule = Literal["last", "first", SharingRule]
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +150,8 @@ class PowerSystem:
     stores: Sequence[StorageUnit] = field(default=(), metadata={"input": phrase("Storage")})
     weather_years: int = field(default=1, metadata={"input": phrase("Weather years")})
     load_sd: float | tuple[float, ...] = field(default=0, metadata={"input": phrase("Load SD")})
+    #: What a MWh not supplied costs in each area, if they differ.
+    costs: tuple[float, ...] = field(default=(), metadata={"input": phrase("Area costs")})
 
     def __post_init__(self) -> None:
         check_layout(self.names, self.circuits)
@@ -179,6 +183,8 @@ class PowerSystem:
             )
         for area, sd in zip(self.areas, sds, strict=True):
             check_load_inputs(area.load, area.maintenance, sd)
+        if self.costs:
+            vector("Cost", self.costs, 0, size=count)
         if self.weather_years != 1:
             weather_edges(self.loads[0], self.weather_years)
 
@@ -295,6 +301,7 @@ def pooled(system: PowerSystem) -> PowerSystem:
         system,
         areas=(Area("System", fleet, system.pooled_load, plan),),
         circuits=(),
+        costs=(),
         stores=[replace(store, area=0) for store in system.stores],
         load_sd=math.fsum(load_sds(system)),
     )

@@ -2,21 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrel.adequacy.areas.system import MOST_MEGAWATTS
-from xlrel.adequacy.power_system import Circuit, check_layout
+from xlrel.adequacy.power_system import Circuit, SharingRule, check_layout
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Bools, Floats, floats, vector
 from xlrel.probability.lattice import ROUNDING
 
 MOST_SHARING_AREAS = 200
-
-SharingRule = Literal["proportional", "least damage", "own load first"]
 
 
 @dataclass(frozen=True, eq=False)

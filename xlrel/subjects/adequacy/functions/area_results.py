@@ -31,7 +31,13 @@ from xlrel.subjects.adequacy.tables.timed_load import start_times
 Item = TypeVar("Item")
 
 _RULES: tuple[Rule, ...] = ("last", "first")
-RULE_NAMES = {"last": phrase("last"), "first": phrase("first")}
+RULE_NAMES = {
+    "last": phrase("last"),
+    "first": phrase("first"),
+    "proportional": phrase("proportional"),
+    "least damage": phrase("least damage"),
+    "own load first": phrase("own load first"),
+}
 _OF_TIES = {
     "mean": phrase("Mean"),
     "probability": phrase("Probability"),

@@ -12,7 +12,7 @@ from xlrel.adequacy.areas.bracket import Bracket
 from xlrel.adequacy.areas.indices import Interconnection
 from xlrel.adequacy.areas.system import AreaImbalances
 from xlrel.adequacy.indices import one_area_indices
-from xlrel.adequacy.power_system import Rule, pooled
+from xlrel.adequacy.power_system import Rule, SharingRule, pooled
 from xlrel.cells.arguments import Choice, Number, Range, TableOf, Text
 from xlrel.cells.output import Rows, table
 from xlrel.cells.registry import cell_function
@@ -28,6 +28,7 @@ from xlrel.subjects.adequacy.functions.area_results import (
     AreasQuery,
     TieQuery,
 )
+from xlrel.subjects.adequacy.functions.area_rules import SHARING_RULES
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS
 from xlrel.subjects.adequacy.tables.imbalances import (
     BALANCES,
@@ -203,7 +204,7 @@ def imbalance_flow(
 @dataclass(frozen=True, eq=False)
 class _Shares:
     balances: sharing.Balances
-    rule: sharing.SharingRule
+    rule: SharingRule
     deficits: Floats
     area: str | None
 
@@ -228,12 +229,7 @@ SHARES = Results[_Shares](
     default="areas",
 )
 _SHARING_RULE = Choice(
-    "proportional (the default), least damage, or own load first.",
-    {
-        "proportional": "in proportion to load",
-        "least damage": "least cost",
-        "own load first": "local",
-    },
+    "proportional (the default), least damage, or own load first.", SHARING_RULES
 )
 
 
@@ -250,7 +246,7 @@ def share_deficit(
     ],
     ties: Ties = None,
     area: AreaName = "",
-    rule: Annotated[sharing.SharingRule, _SHARING_RULE] = "proportional",
+    rule: Annotated[SharingRule, _SHARING_RULE] = "proportional",
 ) -> _Shares:
     """Who goes without, when each area's load and generation are known and all ties are in service.
 

@@ -7,6 +7,7 @@ from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import Load, in_time_order
 from xlrel.adequacy.power_system import Area, PowerSystem
 from xlrel.language import phrase
+from xlrel.subjects.adequacy.tables.area_costs import costs_of
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS, named_areas, read_loads
 from xlrel.subjects.adequacy.tables.load import PlainLoad
 from xlrel.subjects.adequacy.tables.maintenance import maintenance_of
@@ -28,6 +29,7 @@ def system_of(
     load_scale: float = 1,
     load_sd: float = 0,
     weather_years: int = 1,
+    area_costs: Table | None = None,
     label: str = AREA_LOADS.label,
 ) -> PowerSystem:
     """`loads` and `profiles` are ranges or grids, and `label` names the loads in messages.
@@ -53,8 +55,9 @@ def system_of(
         units = fleet if len(names) == 1 else fleet.part(rows)
         scaled = load if load_scale == 1 else load.adjusted(scale=load_scale)
         areas.append(Area(name, units, scaled, tuple(own)))
+    costs = costs_of(area_costs, names, label) if area_costs else ()
     return PowerSystem(
-        tuple(areas), circuits, tuple(stores_of(storage, names)), weather_years, load_sd
+        tuple(areas), circuits, tuple(stores_of(storage, names)), weather_years, load_sd, costs
     )
 
 
