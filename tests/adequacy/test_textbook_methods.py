@@ -1,5 +1,6 @@
 """Expected values are the text's examples, recomputed in 40-digit arithmetic."""
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -149,3 +150,26 @@ def test_every_time_may_name_its_unit():
     assert call("REL_OPTIMAL_RESERVE", *costs, "250 days", "LOLP") == near(0.007)
     weekly = call("REL_LOAD_TWO_LEVEL", 60, 100, "90 min", "1 week")
     assert weekly == call("REL_LOAD_TWO_LEVEL", 60, 100, 1.5, 168)
+
+
+@pytest.mark.parametrize("sd", [0, 40])
+@pytest.mark.parametrize("load", [1100, 900, 200])
+def test_the_gamma_approximation_has_the_moments_of_the_outage(load, sd):
+    # Ten units of 100 MW and 5% lose 50 MW on average, with a variance of 4,750.
+    shape, scale = mpmath.mpf(50**2) / 4750, 95
+
+    def beyond(reserve, power):
+        x = max(reserve, 0) / scale
+        first, second = (mpmath.gammainc(a, x, regularized=True) for a in (shape, shape + 1))
+        return 50 * second - reserve * first if power else first
+
+    def exact(power):
+        if not sd:
+            return float(beyond(mpmath.mpf(1000 - load), power))
+        edges = sorted({-12, 0, 12, min((1000 - load) / sd, 12)})
+        return float(
+            mpmath.quad(lambda z: mpmath.npdf(z) * beyond(1000 - load - sd * z, power), edges)
+        )
+
+    found = call("REL_ADEQUACY_APPROX", [[100, 0.05, 10]], load, None, sd, "gamma")
+    assert [row[1] for row in found[1:]] == near([exact(0), exact(1), load - 950, 4750 + sd**2])

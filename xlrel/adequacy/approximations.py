@@ -8,10 +8,14 @@ import numpy as np
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.outage_table import outage_table
 from xlrel.errors import NoAnswerError
+from xlrel.life.law import Law
+from xlrel.life.laws import Gamma, Normal
+from xlrel.life.monotone import tail_moment
 from xlrel.probability.normal import NormalMixture
 from xlrel.probability.reshaping import tail_start
+from xlrel.systems.redundancy.sums import sum_of
 
-Method = Literal["normal", "tail state", "tail normal", "lumped"]
+Method = Literal["normal", "tail state", "tail normal", "lumped", "gamma"]
 
 
 @dataclass(frozen=True)
@@ -24,12 +28,40 @@ class MergedStates:
 
 
 @dataclass(frozen=True)
+class GammaImbalance:
+    """A gamma outage plus the load's error, as one `law`, plus the load less all capacity."""
+
+    law: Law
+    margin: float
+
+    @property
+    def mean(self) -> float:
+        return self.law.mean + self.margin
+
+    @property
+    def variance(self) -> float:
+        return self.law.variance
+
+    def above(self, value: float) -> float:
+        return float(self.law.reliability(value - self.margin))
+
+    def excess(self, value: float) -> float:
+        return tail_moment(lambda x: self.law.log_reliability(value - self.margin + x), 1)
+
+
+@dataclass(frozen=True)
 class Approximation:
     """`resolution` is the grid that outages were shared onto, or 0."""
 
-    imbalance: NormalMixture
+    imbalance: NormalMixture | GammaImbalance
     resolution: float
     merged: MergedStates | None = None
+
+    @property
+    def mixture(self) -> NormalMixture:
+        if not isinstance(self.imbalance, NormalMixture):
+            raise NoAnswerError("A gamma law is no mixture of normal laws. Choose another method.")
+        return self.imbalance
 
     @property
     def tail(self) -> MergedStates:
@@ -44,10 +76,16 @@ def approximate_imbalance(
     """`normal` takes all generation for normal, and `lumped` all but the two largest sizes of unit.
 
     `tail state` merges the worst states, up to a probability of `tail`, into one at their mean;
-    `tail normal` keeps their variance too.
+    `tail normal` keeps their variance too. `gamma` fits a gamma law to the outage's mean and
+    variance.
     """
     margin = load - fleet.installed
-    if method in ("normal", "lumped"):
+    if method == "gamma" and fleet.outage_variance:
+        rate = fleet.outage_mean / fleet.outage_variance
+        error = [Normal(0, load_sd)] if load_sd else []
+        law = sum_of([Gamma(rate * fleet.outage_mean, rate), *error])
+        return Approximation(GammaImbalance(law, margin), 0)
+    if method in ("normal", "lumped", "gamma"):
         sizes = np.unique(fleet.capacity[fleet.count > 0])
         kept = np.isin(fleet.capacity, sizes[-2:] if method == "lumped" else [])
         rest = fleet.with_counts(fleet.count * ~kept)

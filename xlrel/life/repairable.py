@@ -10,7 +10,7 @@ from scipy.special import hyp1f1
 
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
-from xlrel.probability.arrays import vector
+from xlrel.probability.arrays import Floats, vector
 
 Arrangement = Literal["series", "independent series", "parallel"]
 
@@ -57,6 +57,11 @@ class Repairable:
     def frequency(self, time: float = math.inf) -> float:
         """Failures per unit of calendar time."""
         return self.failure_rate * self.availability(time)
+
+
+def failed_alone(whole: Repairable, failure_rates: Floats, mttrs: Floats, counts: Floats) -> Floats:
+    """For items in series, the probability that one of each row is down while all others work."""
+    return counts * failure_rates * mttrs * whole.availability()
 
 
 def equivalent(

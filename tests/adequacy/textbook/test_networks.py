@@ -149,3 +149,32 @@ def test_an_area_with_no_tie_keeps_its_own_risk_and_changes_no_other():
 def test_flows_that_do_not_settle_are_an_error(monkeypatch):
     monkeypatch.setattr(chords, "MOST_PASSES", 2)
     assert "does not converge" in refusal("REL_CHORD_METHOD", THREE, LOOP, *[None] * 5, 0.123)
+
+
+RING = [["a", "b", 100], ["b", "c", 100], ["c", "d", 100], ["d", "a", 100]]
+
+
+@pytest.mark.parametrize(
+    "laws",
+    [
+        [(-300, 100), (-100, 80), (-200, 120), (-50, 60)],
+        [(-100, 80), (-100, 80), (-200, 120), (-100, 80)],
+        [(-100, 80)] * 4,
+    ],
+)
+def test_the_names_in_a_ring_of_equal_ties_change_no_risk(laws):
+    def risks(names):
+        areas = sorted([name, mean, 1, sd] for name, (mean, sd) in zip(names, laws, strict=True))
+        ties = sorted([names[i], names[i - 1], 100] for i in range(4))
+        found = {row[0]: row[1:] for row in xlrel.call("REL_CHORD_METHOD", areas, ties)[1:]}
+        return [found[name] for name in names]
+
+    for names in ("dcba", "bdac", "cabd", "acdb"):
+        assert risks(names) == near(risks("abcd"))
+
+
+def test_the_tree_and_the_chords_are_all_the_ties():
+    areas = [["a", -300, 1, 100], ["b", -100, 1, 80], ["c", -200, 1, 120], ["d", -50, 1, 60]]
+    tree, others = (xlrel.call("REL_CHORD_METHOD", areas, RING, n)[1:] for n in ("tree", "chords"))
+    assert tree == [["d", "c"], ["c", "b"], ["b", "a"]]
+    assert [row[:2] for row in others] == [["a", "d"]]

@@ -96,3 +96,21 @@ def test_growth_bounds_cover_the_true_shape_as_often_as_they_claim():
 def test_a_repair_that_ends_with_the_interval_counts_in_the_repair_rate():
     rate = evaluate('=REL_MAINTAINABILITY({0.5;0.8;2}, 0.7, "repair rate", 0.1)')
     assert rate == near(1 / 2 / 0.1)
+
+
+@pytest.mark.parametrize("arrangement", ["series", "independent series"])
+def test_the_failed_item_of_a_series_agrees_with_the_markov_chain(arrangement):
+    items = [["Name", "Failure rate", "MTTR"], ["Line", 0.02, 10], ["Breaker", 0.005, 4]]
+    moves = [["Up", "Line", 0.02], ["Line", "Up", 0.1], ["Up", "Breaker", 0.005]]
+    moves += [["Breaker", "Up", 0.25]]
+    if arrangement != "series":
+        moves += [["Line", "Both", 0.005], ["Both", "Line", 0.25]]
+        moves += [["Breaker", "Both", 0.02], ["Both", "Breaker", 0.1]]
+    states = {row[0]: row[1] for row in call("REL_MARKOV_STATES", moves)[1:]}
+    assert call("REL_EQUIVALENT", items, arrangement, "items")[1:] == near(
+        [
+            [name, states[name], states[name] / (1 - states["Up"]), share]
+            for name, share in (("Line", 0.8), ("Breaker", 0.2))
+        ]
+    )
+    assert "all items are down" in refusal("REL_EQUIVALENT", items, "parallel", "items")

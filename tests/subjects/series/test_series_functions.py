@@ -131,3 +131,32 @@ def test_a_mixture_matches_quadrature_of_its_density():
     for probability in (1e-12, 0.9):
         value = call("REL_NORMAL_MIX", mixture, "quantile", probability)
         assert call("REL_NORMAL_MIX", mixture, "at most", value) == near(probability)
+
+
+def taken_out(kept, part):
+    total, term, built = (call("REL_OUTAGE_TABLE", units) for units in (kept + part, part, kept))
+    return call("REL_PS_DECONVOLVE", total, term), built
+
+
+def test_taking_out_two_groups_loses_no_row():
+    found, built = taken_out([[10, 0.02, 40], [25, 0.05, 30]], [[15, 0.1, 6], [40, 0.08, 3]])
+    assert len(found) == 228
+    assert found == near(built)
+
+
+def test_a_remainder_with_few_digits_says_how_far_off_it_is():
+    units = [row[:3] for row in RTS_UNITS[1:]]
+    found, built = taken_out(units[1:], units[:1])
+    rest, exact = columns(found), columns(built)
+    assert rest["Value"] == exact["Value"]
+    for p, error, true in zip(
+        rest["Probability"], rest["Error"], exact["Probability"], strict=True
+    ):
+        assert abs(p - true) <= error <= 1e-5 * true
+    assert call("REL_PS_MOMENTS", found, "mean") == near(call("REL_PS_MOMENTS", built, "mean"))
+
+
+def test_rows_that_the_total_cannot_tell_are_refused_by_value():
+    units = [row[:3] for row in RTS_UNITS[1:]]
+    with pytest.raises(LimitError, match=r"too few digits to tell .* from 1\d+ to 1\d+"):
+        taken_out(units[::2], units[1::2])

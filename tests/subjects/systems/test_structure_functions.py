@@ -214,3 +214,18 @@ def test_a_curve_runs_to_twice_the_time_or_else_twice_the_mean_life():
     assert "mission time" in refusal(
         "REL_SYSTEM", "A", [["Name", "Failure rate"], ["A", 0]], "curve"
     )
+
+
+def test_bounds_on_a_tiny_unreliability_keep_their_digits():
+    q, ends = 1e-12, [(1, 2), (1, 3), (2, 3), (2, 4), (3, 4)]
+    links = [["From", "To", "Unreliability"], *([*pair, q] for pair in ends)]
+    bounds = {
+        "Esary-Proschan": [36 * q**4, 2 * q**2],
+        "Litvak-Ushakov": [2 * q**2, 4 * q**2],
+    }
+    for method, expected in bounds.items():
+        found = [
+            call("REL_NETWORK", links, 1, 4, f"unreliability {side}", method=method)
+            for side in ("lower", "upper")
+        ]
+        assert found == near(expected)

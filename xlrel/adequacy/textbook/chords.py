@@ -8,6 +8,7 @@ import numpy as np
 
 from xlrel.adequacy.textbook.chord_flows import UNLIMITED, FlowRule, chord_flow
 from xlrel.adequacy.textbook.imbalance_network import HelpedArea, ImbalanceNetwork
+from xlrel.adequacy.textbook.likeness import kinds_of, ranks_of
 from xlrel.errors import LimitError, NoAnswerError
 from xlrel.probability.arrays import Floats, floats, vector
 from xlrel.probability.censored import Moments, censored_moments
@@ -30,22 +31,23 @@ class ChordSolution:
     flows: Sequence[Moments]
     next_flows: Sequence[Moments]
     passes: int
+    branches: Sequence[_Pair]
 
 
-def spanning_tree(network: ImbalanceNetwork) -> list[_Pair]:
+def spanning_tree(network: ImbalanceNetwork, ranks: Sequence[int]) -> list[_Pair]:
     """Parents and children, as the strongest ties reach out from the best connected area.
 
-    Among equal ties, that of the area reached last is taken, and then the first by name.
+    Among equal ties, that of the area reached last is taken, and then the first by rank.
     Each separate part of the network gets a tree of its own.
     """
-    names, strength = network.names, network.limits + network.limits.T
+    strength = network.limits + network.limits.T
     roots = sorted(
-        range(len(names)), key=lambda area: (-np.sort(strength[area]).sum(), names[area])
+        range(len(ranks)), key=lambda area: (-np.sort(strength[area]).sum(), ranks[area])
     )
     tree: list[_Pair] = []
     reached: set[int] = set()
     for root in roots:
-        waiting = [(0.0, 0, "", root, root)]
+        waiting = [(0.0, 0, 0, root, root)]
         while waiting:
             *_, parent, area = heappop(waiting)
             if area in reached:
@@ -53,7 +55,7 @@ def spanning_tree(network: ImbalanceNetwork) -> list[_Pair]:
             reached.add(area)
             tree += [(parent, area)] * (area != root)
             for other in network.neighbours[area]:
-                rank = -strength[area, other], -len(reached), names[other]
+                rank = -strength[area, other], -len(reached), ranks[other]
                 heappush(waiting, (*rank, area, other))
     return tree
 
@@ -74,7 +76,10 @@ def chord_method(
     """
     vector("damping", damping, 1e-3, 1)
     loads = vector("The weights", 1 if weights is None else weights, 0, size=len(network.names))
-    actions = _TreeActions(network)
+    if sum(map(len, network.neighbours)) > 2 * MOST_TIES:
+        raise LimitError(f"There are over {MOST_TIES} ties. Merge some areas.")
+    kinds = kinds_of(network, loads)
+    actions = _TreeActions(network, spanning_tree(network, ranks_of(network, kinds)))
 
     def flow(chord: _Pair, sender: Moments, receiver: Moments, covariance: float = 0) -> Moments:
         tie = UNLIMITED if unlimited else network.tie_states(*chord)
@@ -90,13 +95,24 @@ def chord_method(
         updated = [flow(chord, *actions.ends(index)) for index, chord in enumerate(chords)]
         old, new = _stacked(flows), _stacked(updated)
         if np.linalg.norm(new - old) <= tolerance * max(np.linalg.norm(new), floor):
-            areas = [actions.helped(area, flows) for area in range(len(own))]
-            return ChordSolution(network.names, areas, chords, flows, updated, passes)
+            areas = _evened([actions.helped(area, flows) for area in range(len(own))], kinds)
+            return ChordSolution(
+                network.names, areas, chords, flows, updated, passes, actions.branches
+            )
         flows = [Moments(mean, sd**2) for mean, sd in (old + damping * (new - old)).tolist()]
     raise NoAnswerError(
         f"The chord method does not converge in {most:,} passes. Try another damping or a wider "
         "tolerance, or use REL_IMBALANCE_AREAS."
     )
+
+
+def _evened(areas: Sequence[HelpedArea], kinds: Sequence[int]) -> list[HelpedArea]:
+    """A tree cannot treat like areas alike, so each of them gets their mean help."""
+    helps = floats([(area.help.mean, area.help.variance) for area in areas])
+    return [
+        HelpedArea(area.own, Moments(*helps[np.equal(kinds, kind)].mean(axis=0).tolist()))
+        for area, kind in zip(areas, kinds, strict=True)
+    ]
 
 
 def _stacked(laws: Iterable[Moments]) -> Floats:
@@ -115,8 +131,8 @@ class _TreeActions:
     """An action is kept in parts, one for each area and each chord: a row of means over a row of
     signed SDs. So the two ends of a chord cancel where they meet, and an echo can be taken out."""
 
-    def __init__(self, network: ImbalanceNetwork) -> None:
-        self.network, self.branches = network, spanning_tree(network)
+    def __init__(self, network: ImbalanceNetwork, branches: Sequence[_Pair]) -> None:
+        self.network, self.branches = network, list(branches)
         order = sorted(range(len(network.names)), key=network.names.__getitem__)
         self.around: list[list[int]] = [[] for _ in order]
         for parent, child in self.branches:
@@ -128,8 +144,6 @@ class _TreeActions:
             for other in network.neighbours[area]
             if network.names[area] < network.names[other] and other not in self.around[area]
         ]
-        if len(self.branches) + len(self.chords) > MOST_TIES:
-            raise LimitError(f"There are over {MOST_TIES} ties. Merge some areas.")
         # A branch takes all its states at once, but a chord may take them one by one.
         self.work = 1 + sum(1 + len(network.tie_states(*ends)[0]) / 20 for ends in self.branches)
         self.work += sum(len(network.tie_states(*ends)[0]) for ends in self.chords)

@@ -27,10 +27,12 @@ from xlrel.systems.redundancy.chances import (
 #: As `MOST_VOTING_STEPS`, but for laws, which are worked out at thousands of times.
 MOST_VOTING_LAW_STEPS = 12_000
 
-#: For all the standby groups within one law.
+#: For all the standby groups and sums within one law.
 MOST_CONVOLUTIONS = 150
 
 _NEAR_ZERO = (1e-200, 1e-190)
+# The logarithm of the least reliability that a table holds to full accuracy.
+_TRUSTED = -580
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,9 @@ class Composite(Law):
         if needed > MOST_CONVOLUTIONS:
             raise LimitError(
                 phrase(
-                    "The standby groups take {needed:,} convolutions, and the limit is {most}. "
-                    "Work out their reliabilities in cells of their own, and combine those.",
+                    "The standby groups and sums take {needed:,} convolutions, and the limit is "
+                    "{most}. Work out their reliabilities in cells of their own, and combine "
+                    "those.",
                     needed=needed,
                     most=MOST_CONVOLUTIONS,
                 )
@@ -95,6 +98,10 @@ class Composite(Law):
 
     def _log_density(self, t: Floats) -> Floats:
         return self._solved(t).density
+
+    def _trusted_hazard(self, t: Floats) -> Floats:
+        """For a law that comes from a table."""
+        return np.where(self._log_reliability(t) > _TRUSTED, super()._hazard(t), np.nan)
 
 
 @law_kind

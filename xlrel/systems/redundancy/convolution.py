@@ -4,7 +4,8 @@ For two Weibull spares, scipy's quad took three times as long for one time as th
 and it needs one more nested integral for each spare.
 """
 
-from functools import lru_cache
+from collections.abc import Mapping
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 
@@ -33,6 +34,17 @@ def standby_table(law: Law, spares: int, idle_rate: float) -> Tabulated:
         for _ in range(spares):
             table = _followed_by(table, unit, idle_rate)
         return table
+
+
+def sum_table(counts: Mapping[Law, int]) -> Tabulated:
+    """So many lives of each law, one after another."""
+    with np.errstate(all="ignore"):
+        return reduce(partial(_followed_by, idle_rate=0), map(_sum_of, counts, counts.values()))
+
+
+def convolutions_for(count: int) -> int:
+    """Those that a sum of so many like lives takes."""
+    return count.bit_length() + count.bit_count() - 2
 
 
 @lru_cache(maxsize=256)

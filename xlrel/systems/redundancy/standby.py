@@ -15,16 +15,13 @@ from xlrel.probability.arrays import Floats, floats, vector
 from xlrel.probability.counts import MOST_ITEMS
 from xlrel.systems.redundancy.chances import Chance
 from xlrel.systems.redundancy.composite import Composite, constant_rate
-from xlrel.systems.redundancy.convolution import standby_table
+from xlrel.systems.redundancy.convolution import convolutions_for, standby_table
 from xlrel.systems.redundancy.tabulated import Tabulated
 
 MOST_COLD_SPARES = 100_000
 MOST_WARM_SPARES = 1000
 #: Warm or shared spares whose failure rate is not constant. Each takes a convolution.
 MOST_CONVOLVED_SPARES = 50
-
-# The logarithm of the least reliability that a table holds to full accuracy.
-_TRUSTED = -580
 
 
 @law_kind
@@ -93,13 +90,12 @@ class Standby(Composite):
     def _convolutions(self) -> int:
         if self._closed_form:
             return 0
-        units = int(self.spares) + 1
-        return self.spares if self.idle_rate else units.bit_length() + units.bit_count() - 2
+        return self.spares if self.idle_rate else convolutions_for(int(self.spares) + 1)
 
     def _hazard(self, t: Floats) -> Floats:
         if self._closed_form:
             return self._closed_form.hazard(t)
-        return np.where(self._log_reliability(t) > _TRUSTED, super()._hazard(t), np.nan)
+        return self._trusted_hazard(t)
 
     @cached_property
     def mean(self) -> float:

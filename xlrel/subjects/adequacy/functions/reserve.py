@@ -34,7 +34,7 @@ APPROXIMATE = Results[Approximation](
     Result("tail capacity", "Their mean available capacity.", lambda a: a.tail.capacity, "MW"),
     Result("tail SD", "The standard deviation of that capacity.", lambda a: a.tail.sd, "MW"),
     Result(
-        "mixture", "The imbalance as a table of normal laws.", lambda a: a.imbalance, listed=False
+        "mixture", "The imbalance as a table of normal laws.", lambda a: a.mixture, listed=False
     ),
     Result("resolution", _GRID_HELP, lambda a: _grid(a.resolution), "MW"),
 )
@@ -48,7 +48,8 @@ def adequacy_approx(
     load: Annotated[float, Number("The mean load, in MW.")],
     load_sd: LoadSd = 0,
     method: Annotated[
-        Method, Choice("The approximation.", ("normal", "lumped", "tail state", "tail normal"))
+        Method,
+        Choice("The approximation.", ("normal", "lumped", "tail state", "tail normal", "gamma")),
     ] = "normal",
     tail: Annotated[
         float, Number("The most probability to merge; else 0.001.", BETWEEN_ZERO_AND_ONE)
@@ -58,7 +59,8 @@ def adequacy_approx(
 
     "normal" takes generation for normal. That is 9% too high for ten units at a LOLP of 0.26, and
     can be many times too low for small risks. "lumped" does so for all but the two largest sizes
-    of unit.
+    of unit. "gamma" fits a gamma law to the mean and variance of the outage. It is skewed as
+    outages are, and tends to overstate small risks.
 
     "tail state" merges the worst states into one at their mean, and "tail normal" keeps their
     variance too. LOLP is then off by no more than the tail's probability.
@@ -110,4 +112,4 @@ def optimal_reserve(
     fleet = Fleet.of([], []) if units is None else units
     way: Method = "normal" if method == "normal" else "tail state"
     need = approximate_imbalance(fleet, fleet.installed, load_sd, way, tail=0)
-    return _ReserveOnGrid(*costs, need.imbalance, need.resolution)
+    return _ReserveOnGrid(*costs, need.mixture, need.resolution)

@@ -1,7 +1,7 @@
 """Repairable equipment: MTBF, growth, repair, availability, spares and replacement."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from xlrel.cells.output import Rows, table
 from xlrel.cells.registry import cell_function
 from xlrel.cells.results import A_RATE, A_TIME, Result, Results
 from xlrel.errors import NoAnswerError
-from xlrel.life import planning
+from xlrel.life import planning, repairable
 from xlrel.life.data import Confidence
 from xlrel.life.growth import Growth
 from xlrel.life.inspections import Inspections
@@ -19,13 +19,13 @@ from xlrel.life.laws import Exponential
 from xlrel.life.planning import Exposure
 from xlrel.life.repairable import Arrangement, Repairable
 from xlrel.life.replacement import Replacement
-from xlrel.probability.arrays import Floats, floats
+from xlrel.probability.arrays import Floats, floats, ratio
 from xlrel.probability.lattice import ROUNDING
 from xlrel.subjects.life.functions.laws import AnyLaw
 from xlrel.subjects.life.functions.life_data import Level, Sides, confidence_of
 from xlrel.subjects.life.functions.life_tests import Counts, Items, suspensions_column
 from xlrel.subjects.life.tables import repair_logs as logs
-from xlrel.subjects.life.tables.life_tests import REPAIRABLE_ITEMS, equivalent_of, inspections_of
+from xlrel.subjects.life.tables.life_tests import REPAIRABLE_ITEMS, inspections_of, repairable_items
 from xlrel.tables.measures import RATE, TIME
 from xlrel.tables.schema import BETWEEN_ZERO_AND_ONE, FROM_ZERO, POSITIVE, WHOLE, WHOLE_FROM_ONE
 from xlrel.tables.table import Table
@@ -305,7 +305,31 @@ def _inverse(value: float) -> float:
     return 1 / value if value else math.inf
 
 
-EQUIVALENT = Results[ItemAt](
+class _Equivalent(NamedTuple):
+    item: Repairable
+    time: float
+    parts: Table
+    arrangement: Arrangement
+
+
+def _failed_items(whole: _Equivalent) -> Rows:
+    if whole.arrangement == "parallel":
+        raise NoAnswerError("In parallel, all items are down when the system is.")
+    if not whole.item.failure_rate:
+        raise NoAnswerError(_NEVER)
+    rates, mttrs, counts = repairable_items(whole.parts)
+    alone = repairable.failed_alone(whole.item, rates, mttrs, counts)
+    return table(
+        {
+            "Name": [name or row for row, name in enumerate(whole.parts.names("Name", ""), 1)],
+            "Probability": alone,
+            "Share of down time": ratio(alone, floats(whole.item.unavailability())),
+            "Share of failures": counts * rates / whole.item.failure_rate,
+        }
+    )
+
+
+EQUIVALENT = Results[Any](
     *_STATE,
     Result(
         "failure rate",
@@ -322,6 +346,15 @@ EQUIVALENT = Results[ItemAt](
     Result("MTTR", "The mean down time.", _mttr, synonyms="mean down time, MDT", time_unit=A_TIME),
     Result("repair rate", "1 / MTTR.", lambda i: _inverse(_mttr(i)), time_unit=A_RATE),
     Result("down ratio", "Down time per unit of working time.", lambda i: i[0].odds),
+    Result(
+        "items",
+        "In series, a table of the probability that each row holds the one failed item, and its "
+        "share of the down time and of the failures. In independent series, the shares of down "
+        "time leave out the time when several are down.",
+        _failed_items,
+        listed=False,
+        synonyms="failed item",
+    ),
 )
 ARRANGEMENT = Choice(
     "In series, nothing more fails while the system is down. In independent series, it can. In "
@@ -338,9 +371,11 @@ def equivalent(
         Table, TableOf("Failure rate and MTTR of each item.", REPAIRABLE_ITEMS, unit=hours_if_named)
     ],
     arrangement: Annotated[Arrangement, ARRANGEMENT],
-) -> ItemAt:
+) -> _Equivalent:
     """The one repairable item that several in series or in parallel amount to in the long run."""
-    return equivalent_of(items, arrangement), math.inf
+    rates, mttrs, counts = repairable_items(items)
+    whole = repairable.equivalent(rates, mttrs, arrangement, counts)
+    return _Equivalent(whole, math.inf, items, arrangement)
 
 
 SPARES = Results[tuple[int, float]](

@@ -7,7 +7,6 @@ import numpy as np
 from xlrel.errors import InputError
 from xlrel.language import joined, phrase
 from xlrel.life.inspections import Curves, Given, Inspections
-from xlrel.life.repairable import Arrangement, Repairable, equivalent
 from xlrel.probability.arrays import Floats
 from xlrel.subjects.life.tables.date_looks import dated
 from xlrel.subjects.life.tables.header_words import END, FAILURES, START
@@ -279,7 +278,8 @@ def curves_of(table: Table) -> Curves:
     )
 
 
-def equivalent_of(table: Table, arrangement: Arrangement) -> Repairable:
+def repairable_items(table: Table) -> tuple[Floats, Floats, Floats]:
+    """Each row's failure rate, MTTR and count."""
     rates = common.rate_or_time(table, "Failure rate", "MTTF")
     repairs = common.rate_or_time(table, "Repair rate", "MTTR")
     for name, other, values in (("Failure rate", "MTTF", rates), ("MTTR", "Repair rate", repairs)):
@@ -287,4 +287,4 @@ def equivalent_of(table: Table, arrangement: Arrangement) -> Repairable:
             table.refuse(
                 row, name, phrase("it is missing. Give it, or {other}.", other=table.named(other))
             )
-    return equivalent(rates, 1 / repairs, arrangement, table.numbers("Count", 1))
+    return rates, 1 / repairs, table.numbers("Count", 1)

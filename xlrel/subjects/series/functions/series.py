@@ -65,13 +65,15 @@ def ps_convolve(a: Series, *b: Series) -> ProbabilitySeries:
     CATEGORY,
     ("=REL_PS_DECONVOLVE({0,0.72;5,0.26;10,0.02}, {0,0.9;5,0.1})", [_HEADER, [0, 0.8], [5, 0.2]]),
 )
-def ps_deconvolve(total: Series, part: Series) -> ProbabilitySeries:
+def ps_deconvolve(total: Series, part: Series) -> convolution.Remainder:
     """What is left of a sum when one independent term is taken out, such as a unit.
 
     The result is added to the part again as a check. A part that is not a term of the total is
-    refused.
+    refused. If rounding in the total leaves some probability with under nine digits, a last
+    column, Error, says how far each may be off. A value too rare to change any digit of the total
+    cannot be found.
     """
-    return convolution.deconvolve(total, part)
+    return convolution.remainder(total, part)
 
 
 @cell_function(CATEGORY, ("=REL_PS_NEGATE({0,0.9;5,0.1})", [_HEADER, [-5, 0.1], [0, 0.9]]))

@@ -7,6 +7,7 @@ from xlrel.cells.output import table as headed
 from xlrel.errors import InputError
 from xlrel.language import phrase
 from xlrel.probability.arrays import SUM_TOLERANCE, Floats
+from xlrel.probability.convolution import Remainder
 from xlrel.probability.normal import NormalMixture
 from xlrel.probability.series import ProbabilitySeries
 from xlrel.tables.account import Account, accounts_for
@@ -75,7 +76,7 @@ SERIES = Schema(
         *FREQUENCY_COLUMNS.values(),
     ),
     synonyms="Series, Вероятностный ряд, Ряд",
-    ignored="Cumulative probability, Frequency at most, Frequency at least, Resolution",
+    ignored="Cumulative probability, Frequency at most, Frequency at least, Resolution, Error",
 )
 
 FIRST = replace(
@@ -160,6 +161,14 @@ def mixture_of(table: Table) -> NormalMixture:
 def _(value: ProbabilitySeries) -> Rows:
     frequencies = {FREQUENCY_COLUMNS[key].name: each for key, each in value.frequencies.items()}
     return headed({"Value": value.values, "Probability": value.probabilities} | frequencies)
+
+
+@to_rows.register
+def _(value: Remainder) -> Rows:
+    rows = to_rows(value.series)
+    if value.is_exact:
+        return rows
+    return [row + last for row, last in zip(rows, headed({"Error": value.errors}), strict=True)]
 
 
 @to_rows.register

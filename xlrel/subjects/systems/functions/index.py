@@ -21,6 +21,7 @@ index(
         "REL_PARALLEL": "RBD, active redundancy, hot standby",
         "REL_K_OF_N": "RBD, k-out-of-n, voting, 2oo3, MooN, N+1",
         "REL_STANDBY": "cold standby, warm standby",
+        "REL_SUM": "convolution of distributions, unlike cold spares, phases, hypoexponential",
         "REL_PARTS_COUNT": "reliability prediction, FIT rate, bill of materials",
         "REL_ALLOCATE_SPARES": "redundancy allocation",
     },

@@ -22,12 +22,13 @@ from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
 from xlrel.life.law import Law
 from xlrel.life.laws import Exponential
-from xlrel.subjects.life.functions.laws import AnyLaw, read_law
+from xlrel.subjects.life.functions.laws import AnyLaw, LawList, read_law
 from xlrel.subjects.systems.tables.redundancy import CHAIN, LAW, RELIABILITY, one_of
 from xlrel.systems.redundancy import schemes as engine
 from xlrel.systems.redundancy.composite import FixedUnreliability
 from xlrel.systems.redundancy.schemes import Gain, Item, Level, Mode
 from xlrel.systems.redundancy.standby import SharedSpares, Standby
+from xlrel.systems.redundancy.sums import sum_of
 from xlrel.tables.columns import rate_or_time
 from xlrel.tables.grid import Cell, Grid
 from xlrel.tables.measures import RATE, TIME
@@ -148,6 +149,18 @@ def standby(law: AnyLaw, spares: Spares, idle_rate: IdleRate = 0) -> Law:
     use REL_K_OF_N(1, law, spares + 1).
     """
     return Standby(law, spares, idle_rate)
+
+
+@cell_function(
+    CATEGORY, (f'=REL_RELIABILITY(REL_SUM({_UNIT}, "Exponential(0.002)"), 1000)', 0.6004235991)
+)
+def sum_(*laws: Annotated[tuple[Law, ...], LawList("Distributions, or ranges of them.")]) -> Law:
+    """The distribution of a sum of independent quantities, each with a distribution of its own.
+
+    Use it for a unit followed by unlike cold spares, the stages of a repair, or loads that add up.
+    A normal term keeps its values below 0. For a population of several kinds, use REL_MIXTURE.
+    """
+    return sum_of(law for listed in laws for law in listed)
 
 
 @cell_function(CATEGORY, (f"=REL_MTTF(REL_SHARED_SPARES({_UNIT}, 4, 2))", 750))

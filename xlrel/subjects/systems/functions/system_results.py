@@ -237,9 +237,9 @@ def _results(top_event: bool) -> Results[SystemQuery]:
         synonyms="unreliability" * top_event,
     )
 
-    def bound(query: SystemQuery, lower: bool) -> float:
-        find = query.bounds.lower if lower != top_event else query.bounds.upper
-        return find(query.method)[top_event]
+    def bound(query: SystemQuery, lower: bool, of_failure: bool = top_event) -> float:
+        find = query.bounds.lower if lower != of_failure else query.bounds.upper
+        return find(query.method)[of_failure]
 
     return Results(
         *((fails, works) if top_event else (works, fails)),
@@ -366,6 +366,16 @@ def _results(top_event: bool) -> Results[SystemQuery]:
             "probability that one of them has failed, if the system has.",
             lambda q: q.weighed_cut_sets.coverage,
             synonyms="coverage",
+        ),
+        _Unlisted(
+            "unreliability lower",
+            "A lower bound on the probability of failure, with all its digits however small.",
+            partial(bound, lower=True, of_failure=True),
+        ),
+        _Unlisted(
+            "unreliability upper",
+            "An upper bound on it.",
+            partial(bound, lower=False, of_failure=True),
         ),
         default=(fails if top_event else works).name,
     )

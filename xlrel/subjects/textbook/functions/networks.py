@@ -8,7 +8,7 @@ from xlrel.adequacy.textbook import chord_flows, chords, radial
 from xlrel.adequacy.textbook.imbalance_network import HelpedArea, ImbalanceNetwork
 from xlrel.adequacy.textbook.triangle import Contract, helped_in_triangle
 from xlrel.cells.arguments import Choice, Flag, Number, TableOf, Text
-from xlrel.cells.output import Rows, table
+from xlrel.cells.output import Rows, table, to_rows
 from xlrel.cells.registry import cell_function
 from xlrel.cells.results import Result, Results
 from xlrel.errors import InputError, NoAnswerError
@@ -219,6 +219,10 @@ class _ByChords:
             }
         )
 
+    def tree(self) -> Rows:
+        names, branches = self.solution.names, self.solution.branches
+        return to_rows([["From", "To"], *([names[start], names[end]] for start, end in branches)])
+
 
 BY_CHORDS = Results[_ByChords](
     Result("areas", "A table of each area's risk.", _ByChords.areas, listed=False),
@@ -230,6 +234,9 @@ BY_CHORDS = Results[_ByChords](
     ),
     *_risk(lambda found: found.helped),
     Result("passes", "How many passes it took.", lambda found: found.solution.passes),
+    Result(
+        "tree", "A table of the ties that form the spanning tree.", _ByChords.tree, listed=False
+    ),
     default="areas",
 )
 
@@ -251,8 +258,9 @@ def chord_method(
 ) -> _ByChords:
     """The risks in any network, by moments and an iterated flow on each chord.
 
-    The strongest ties form a spanning tree, and the rest are the chords. Each chord's flow follows
-    from what the tree brings to its two ends. If the flows do not settle, the result is #N/A.
+    The strongest ties form a spanning tree, and the rest are the chords. Among equal ties the
+    areas' data decide, and "tree" lists the choice. Each chord's flow follows from what the tree
+    brings to its two ends. If the flows do not settle, the result is #N/A.
 
     This is a heuristic with no exact counterpart; compare it with the rules "first" and "last" of
     REL_IMBALANCE_AREAS. In the text's example each LOLP lies between those two. In a triangle
