@@ -50,7 +50,8 @@ class LoadError:
         """A system with no error, and a row for each node."""
         loads = self.loads[nodes.rows] + np.outer(nodes.scores, self.sds)
         hours = self.hours[nodes.rows] * nodes.weights
-        return replace(self.system, loads=loads, hours=hours, load_sds=())
+        rows = self.system.taking(self.system.examples[nodes.rows])
+        return replace(rows, loads=loads, hours=hours, load_sds=())
 
     @cached_property
     def exact_size(self) -> float:

@@ -52,12 +52,8 @@ class Summation:
         self.system = system
         self.work = 0.0
         self._rows = [period.rows for period in system.periods] or [np.arange(len(system.hours))]
-        whole = replace(system, periods=()) if system.periods else system
-        parts = [
-            replace(whole, laws=p.laws, loads=whole.loads[p.rows], hours=whole.hours[p.rows])
-            for p in system.periods
-        ]
-        self._parts = [RowSums(part) for part in parts or [whole]]
+        parts = [replace(system.taking(p.rows), laws=p.laws) for p in system.periods]
+        self._parts = [RowSums(part) for part in parts or [system]]
         self._errors = [LoadError(part.system) for part in self._parts if any(system.load_sds)]
 
     def total(

@@ -1,7 +1,7 @@
 """Areas in the form that the exact method works on: a random imbalance, shifted in each row."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -59,7 +59,7 @@ class AreaImbalances:
     `timing` is one of the loads, for the days and months of the rows.
 
     With maintenance, the `periods` have laws of their own. `load_sds` is each area's part of one
-    normal error in the loads.
+    normal error in the loads. `details` has further columns for each row, which one result needs.
     """
 
     names: tuple[str, ...]
@@ -73,6 +73,7 @@ class AreaImbalances:
     timing: HourlyLoad | None = None
     periods: tuple[MaintenancePeriod, ...] = ()
     load_sds: tuple[float, ...] = ()
+    details: Floats | None = None
 
     def __post_init__(self) -> None:
         check_layout(self.names, self.circuits)
@@ -137,6 +138,12 @@ class AreaImbalances:
             names, tuple(laws), tuple(circuits), none, np.ones(1), none[0], resolution, resolution
         )
 
+    def taking(self, rows: Ints) -> "AreaImbalances":
+        """Only these rows, with no periods."""
+        details = None if self.details is None else self.details[rows]
+        loads, hours = self.loads[rows], self.hours[rows]
+        return replace(self, loads=loads, hours=hours, details=details, periods=())
+
     @cached_property
     def reach(self) -> float:
         """No imbalance, deficit or flow is larger."""
@@ -165,12 +172,20 @@ class AreaImbalances:
     @cached_property
     def distinct(self) -> tuple[Floats, Floats, Ints]:
         """The distinct rows of load, the hours of each, and which of them each given row is."""
-        order = np.lexsort(self.loads.T)
-        ranked = self.loads[order]
+        keys = self.loads if self.details is None else np.hstack([self.details, self.loads])
+        order = np.lexsort(keys.T)
+        ranked = keys[order]
         fresh = np.append(True, (ranked[1:] != ranked[:-1]).any(axis=1))
         places = np.empty(len(order), dtype=np.intp)
         places[order] = np.cumsum(fresh) - 1
-        return ranked[fresh], floats(np.bincount(places, self.hours)), places
+        return self.loads[order[fresh]], floats(np.bincount(places, self.hours)), places
+
+    @cached_property
+    def examples(self) -> Ints:
+        """One of the given rows for each distinct row."""
+        rows = np.empty(len(self.distinct[1]), dtype=np.intp)
+        rows[self.distinct[2]] = np.arange(len(self.hours))
+        return rows
 
     def imbalance(self, batch: RowBatch, area: int) -> RowDistribution:
         law, loads = self.spreads[area], self.distinct[0][batch.rows, area]
