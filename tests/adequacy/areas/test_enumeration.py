@@ -1,12 +1,14 @@
 """Random small networks against a maximum flow in every state."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from tests.adequacy.areas.oracle import SHAPES, carry, sample, unserved
+from xlrel import call
 from xlrel.adequacy.areas import system
 
 each_sample = pytest.mark.parametrize(
@@ -78,19 +80,47 @@ def test_the_flows_into_an_area_bring_it_help_between_the_two_rules(shape, seed)
     assert first - 1e-12 <= need - net <= last + 1e-12
 
 
-def by_paths(needs, ties):
-    """Shortest paths first, in the order of names and in reverse."""
-    paths = [
+def paths_of(needs, ties):
+    return [
         path
         for size in range(2, len(needs) + 1)
         for path in itertools.permutations(range(len(needs)), size)
         if all(way in ties for way in itertools.pairwise(path))
     ]
+
+
+def by_paths(needs, ties):
+    """Shortest paths first, in the order of names and in reverse."""
+    paths = paths_of(needs, ties)
     for order in (paths, paths[::-1]):
         left, room = list(needs), dict(ties)
         for path in sorted(order, key=len):
             carry(left, room, path)
         yield left, room
+
+
+def evenly(needs, ties):
+    """All shortest paths that can carry more do so at the same rate."""
+    left, room = list(map(Fraction, needs)), {way: Fraction(most) for way, most in ties.items()}
+    paths = paths_of(needs, ties)
+    while paths_left := [
+        path
+        for path in paths
+        if left[path[0]] < 0 < left[path[-1]] and all(map(room.get, itertools.pairwise(path)))
+    ]:
+        shortest = [path for path in paths_left if len(path) == len(paths_left[0])]
+        ends = Counter(area for path in shortest for area in (path[0], path[-1]))
+        ways = Counter(way for path in shortest for way in itertools.pairwise(path))
+        amount = min(
+            *(abs(left[area]) / count for area, count in ends.items()),
+            *(room[way] / count for way, count in ways.items()),
+        )
+        for area, count in ends.items():
+            left[area] -= count * amount * (1 if left[area] > 0 else -1)
+        for (a, b), count in ways.items():
+            room[a, b] -= count * amount
+            room[b, a] += count * amount
+    yield left, room
 
 
 def by_branches(needs, ties, stages):
@@ -122,7 +152,7 @@ STAGES = {
 
 @pytest.mark.parametrize(
     ("shape", "seed"),
-    [(s, seed) for s in (*STAGES, "ring") for seed in range(2)]
+    [(s, seed) for s in (*STAGES, "ring", "triangle with a tail") for seed in range(2)]
     + [("triangle", seed) for seed in range(6)],
 )
 def test_flows_agree_with_a_dispatch_of_every_state_by_the_stated_rule(shape, seed):
@@ -130,14 +160,15 @@ def test_flows_agree_with_a_dispatch_of_every_state_by_the_stated_rule(shape, se
     laws = {way: defaultdict(float) for way in ways_of(case)}
     full = dict.fromkeys(laws, 0.0)
     for hours, needs, ties in case.states():
+        rule = by_paths if shape == "triangle" else evenly
         runs = list(
-            by_branches(needs, ties, STAGES[shape]) if shape in STAGES else by_paths(needs, ties)
+            by_branches(needs, ties, STAGES[shape]) if shape in STAGES else rule(needs, ties)
         )
         for left, room in runs:
             assert sum(max(need, 0) for need in left) == unserved(needs, ties)
             share = hours / case.hours.sum() / len(runs)
             for way, law in laws.items():
-                law[max(ties[way] - room[way], 0)] += share
+                law[float(max(Fraction(ties[way]) - room[way], 0))] += share
                 full[way] += share * (room[way] == 0 < ties[way])
     solved = case.solved()
     for way, law in laws.items():
@@ -148,3 +179,14 @@ def test_flows_agree_with_a_dispatch_of_every_state_by_the_stated_rule(shape, se
         values = sorted(value for value in law if law[value])
         assert flow.series.values * 10 == close(values)
         assert flow.series.probabilities == close([law[value] for value in values])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_names_and_order_do_not_change_the_flows_in_a_mesh(seed):
+    random = np.random.default_rng(seed)
+    a, b, c, d = random.permutation(list("abcd")).tolist()
+    imbalances = [[a, -20], [b, 30], [c, 30], [d, -30]]
+    ties = [[a, b, 20], [b, d, 30], [a, c, 20], [c, d, 20]]
+    tables = [[rows[row] for row in random.permutation(4)] for rows in (imbalances, ties)]
+    flows = [call("REL_IMBALANCE_FLOW", *tables, *way, "mean") for way in (a + b, a + c, d + b)]
+    assert flows == close([10, 10, 15])

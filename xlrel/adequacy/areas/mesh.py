@@ -1,8 +1,7 @@
 """Meshes of four areas or more, by going through the joint states of their areas."""
 
-import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 
@@ -16,9 +15,6 @@ from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, floats
 
 MOST_MESH_AREAS = 18
-MOST_PATHS = 20_000
-
-Path = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,47 +99,3 @@ def mesh_binding(
         best = largest[int(receiver in chosen and sender not in chosen)]
         np.maximum(best, total - _into(capacities, chosen), out=best)
     return floats(joint.flat(joint.mass * (largest[1] > largest[0] + batch.slack)).sum(axis=1))
-
-
-def paths_of(ways: Sequence[tuple[int, int]], names: Sequence[str]) -> list[list[Path]]:
-    """All paths, shortest first: once in the order of their areas' names, and once in reverse."""
-    paths: list[Path] = list(ways)
-    for path in paths:
-        paths.extend((*path, b) for a, b in ways if a == path[-1] and b not in path)
-        if len(paths) > MOST_PATHS:
-            raise LimitError(
-                phrase(
-                    "This mesh has over {most:,} paths, too many for exact flows. Merge some "
-                    "areas. REL_SIMULATE estimates the risk in any network.",
-                    most=MOST_PATHS,
-                )
-            )
-    paths.sort(key=lambda path: [names[area].casefold() for area in path])
-    return [sorted(paths, key=len), sorted(paths, key=len, reverse=True)[::-1]]
-
-
-def mesh_flows(
-    batch: RowBatch, joint: JointImbalances, paths: Sequence[Path], capacities: Capacities
-) -> dict[tuple[int, int], Floats]:
-    """The net flow each way in each state, when each path in turn carries all that it can.
-
-    A longer path may undo part of an earlier flow. So one pass ends at the least deficit, as in
-    Dinic's method.
-    """
-    size = joint.mass.size
-    batch.meter.spend(
-        sum(len(path) * (2 * PASS * size + CALL / 4) for path in paths), size * len(capacities) / 8
-    )
-    needs = {area: joint.flat(each).copy() for area, each in joint.imbalances.items()}
-    flows = {way: np.zeros_like(needs[way[0]]) for way in capacities}
-    for path in paths:
-        ways = list(itertools.pairwise(path))
-        amount = np.maximum(np.minimum(-needs[path[0]], needs[path[-1]]), 0)
-        for way in ways:
-            np.minimum(amount, capacities[way] - flows[way], out=amount)
-        needs[path[0]] += amount
-        needs[path[-1]] -= amount
-        for a, b in ways:
-            flows[a, b] += amount
-            flows[b, a] -= amount
-    return flows

@@ -14,7 +14,8 @@ from xlrel.adequacy.areas.actions import Actions
 from xlrel.adequacy.areas.budget import SORT
 from xlrel.adequacy.areas.distributions import RowBatch, RowDistribution
 from xlrel.adequacy.areas.layout import BlockTree, Capacities, TieBlock, joint_states, limits
-from xlrel.adequacy.areas.mesh import JointImbalances, mesh_binding, mesh_flows, paths_of
+from xlrel.adequacy.areas.mesh import JointImbalances, mesh_binding
+from xlrel.adequacy.areas.mesh_flows import MeshPaths
 from xlrel.adequacy.areas.segments import sums_from_end
 from xlrel.probability.arrays import Floats, floats
 
@@ -205,14 +206,14 @@ def _in_mesh(actions: Actions, blocks: Sequence[TieBlock], a: int, b: int) -> It
     batch, layout = actions.batch, actions.layout
     held = {area: batch.clip([actions.own(area)], *layout.reach(area)) for area in layout.island(a)}
     joint = JointImbalances.of(batch, held)
-    orders = paths_of([way for block in blocks for way in block.widest], actions.system.names)
+    paths = MeshPaths([way for block in blocks for way in block.widest])
+    imbalances = {area: joint.flat(each) for area, each in joint.imbalances.items()}
     mass, plenty = joint.flat(joint.mass), [batch.point(4 * actions.system.reach)]
     corridors = [corridor for block in blocks for corridor in block.corridors]
     for chance, capacities in batch.each(joint_states(corridors)):
-        for paths in orders:
-            flow = mesh_flows(batch, joint, paths, capacities)[a, b]
-            need = RowDistribution(*batch.merged(flow, mass * (flow > batch.slack)))
-            yield Transfer(chance / len(orders), plenty, [need], capacities[a, b])
+        flow = paths.flow(batch, imbalances, capacities, (a, b))
+        need = RowDistribution(*batch.merged(flow, mass * (flow > batch.slack)))
+        yield Transfer(chance, plenty, [need], capacities[a, b])
 
 
 def binding(actions: Actions, a: int, b: int) -> Floats:
