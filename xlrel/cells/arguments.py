@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -163,7 +164,7 @@ class Numbers(_Numeric):
         grid = grid.part(rows, slice(0, used.first_column - grid.first_column + used.width))
         if all(types <= {float} for types in grid.types):
             values = np.array(grid.columns, dtype=float).T
-            if self.bounds.allow(values).all():
+            if self.bounds.allow_all(values):
                 return values
         return floats(
             [
@@ -307,12 +308,21 @@ class Choice(Argument):
 
     options: tuple[str, ...] | Mapping[str, str]
 
+    @cached_property
+    def _by_key(self) -> dict[str, str]:
+        """Of two options with one spelling, the first has it."""
+        others = self.options if isinstance(self.options, Mapping) else {}
+        return {
+            key(spelling): option
+            for option in reversed(list(self.options))
+            for spelling in (option, *others.get(option, "").split(","))
+            if key(spelling)
+        }
+
     def read(self, grid: Grid, label: str) -> object:
         word = name_of(one_cell(grid, label))
-        for option in self.options:
-            others = self.options[option] if isinstance(self.options, Mapping) else ""
-            if key(word) in filter(None, map(key, (option, *others.split(",")))):
-                return option
+        if key(word) in self._by_key:
+            return self._by_key[key(word)]
         raise InputError(
             phrase(
                 "{label}: {word} is not one of {options}.",
@@ -324,12 +334,15 @@ class Choice(Argument):
         )
 
 
+_YES_OR_NO = Choice("", YES_OR_NO)
+
+
 @dataclass(frozen=True, eq=False)
 class Flag(Argument):
     """TRUE or FALSE. Its default must be False, as some hosts pass a skipped argument as 0."""
 
     def read(self, grid: Grid, label: str) -> bool:
-        return Choice("", YES_OR_NO).read(grid, label) == "yes"
+        return _YES_OR_NO.read(grid, label) == "yes"
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
+from itertools import chain, repeat
 from typing import Any, TypeVar
 
 import numpy as np
@@ -45,7 +46,7 @@ class Parameter:
     default: Any = REQUIRED
     repeats: bool = False
 
-    @property
+    @cached_property
     def optional(self) -> bool:
         return self.default is not REQUIRED
 
@@ -63,10 +64,21 @@ class Parameter:
         zero = grid.columns == [[0]] and is_number(grid.columns[0][0])
         return grid.is_blank or (zero and self.optional and not self.argument.takes_zero)
 
+    def taken(self, given: object, label: str, used: list[Hashable]) -> tuple[Any, Hashable]:
+        """The value for the function, and its key. The cache entry that has it goes in `used`."""
+        if isinstance(self.argument, Anything):
+            # Untouched, so that a call made with it finds the same cache entries.
+            return given, content_key(given)
+        if given is None:
+            return _SKIPPED, None
+        key = content_key(given, data := marshalled(given))
+        if isinstance(key, bytes) or type(given) is str or self.argument.is_table:
+            used.append(entry := (self.argument, self.optional, label, key))
+            return CACHE.get(entry, partial(self.read, given, label, data)), key
+        return self.read(given, label), key
+
     def read(self, value: object, label: str, data: bytes | None = None) -> Any:
-        # Most arguments are left out or are one sound number, and need no grid.
-        if value is None:
-            return _SKIPPED
+        # Most arguments are one sound number, and need no grid.
         if type(value) is float and value:
             if type(self.argument) is Number and not self.argument.bounds.fault(value):
                 return self.argument.typed(value)
@@ -151,7 +163,7 @@ class CellFunction:
 
     def sweeps(self, arguments: Sequence[object]) -> bool:
         """Whether a range stands for one number, so that the result is one for each cell."""
-        return any(isinstance(value, _Sweep) for value in self._read(arguments, [])[0])
+        return _Sweep in map(type, self._read(arguments, [])[0])
 
     def placed(self, arguments: Sequence[object], named: Named) -> list[object]:
         """The arguments, with those that are given by name put in their places."""
@@ -215,13 +227,13 @@ class CellFunction:
         values, keys, result, timed = self._read(arguments, used)
         if result in UNIT_RESULTS:
             return to_rows(UNIT_RESULTS[result].get(timed))
-        if any(isinstance(value, _Sweep) for value in values):
+        if _Sweep in map(type, values):
             return self._sweep(values, keys, result, used)
         return self._shaped(self._run(values, keys, used), result, timed.unit.converted)
 
     def _solve(self, arguments: Sequence[object], used: list[Hashable]) -> "Solution":
         values, keys, default, timed = self._read(arguments, used)
-        swept = any(isinstance(value, _Sweep) for value in values)
+        swept = _Sweep in map(type, values)
         solved = None if swept else self._run(values, keys, used)
 
         def pick(result: str | None, _: object) -> Rows:
@@ -238,16 +250,9 @@ class CellFunction:
         values, keys, result, timed = [], [], "", _UNTIMED
         value: Any
         for parameter, given, label in self._pair(self._unpacked(arguments)):
-            key = content_key(given, data := marshalled(given))
             if timed.unit.name and given is not None:
                 parameter = _measured_in(parameter, timed.unit.measure)
-            if isinstance(parameter.argument, Anything):
-                value = given  # untouched, so that a call made with it finds the same cache entries
-            elif isinstance(key, bytes) or type(given) is str or parameter.argument.is_table:
-                used.append(entry := (parameter.argument, parameter.optional, label, key))
-                value = CACHE.get(entry, partial(parameter.read, given, label, data))
-            else:
-                value = parameter.read(given, label)
+            value, key = parameter.taken(given, label, used)
             if type(value) is Timed:
                 value, timed = value.value, value
             if value is _SKIPPED and parameter.repeats:
@@ -279,11 +284,18 @@ class CellFunction:
                 )
         return values, keys, result, timed
 
-    def _pair(self, arguments: Sequence[object]) -> list[tuple[Parameter, object, str]]:
+    @cached_property
+    def _fixed(self) -> tuple[list[Parameter], list[str]]:
+        """The parameters that do not repeat, and their labels."""
         fixed = [parameter for parameter in self.parameters if not parameter.repeats]
-        padded = [*arguments, *[None] * (len(fixed) - len(arguments))]
-        pairs = [(p, given, p.label) for p, given in zip(fixed, padded, strict=False)]
-        extra, last = padded[len(fixed) :], self.parameters[len(fixed) :]
+        return fixed, [parameter.label for parameter in fixed]
+
+    def _pair(self, arguments: Sequence[object]) -> list[tuple[Parameter, object, str]]:
+        fixed, labels = self._fixed
+        pairs = list(zip(fixed, chain(arguments, repeat(None)), labels, strict=False))
+        if len(arguments) <= len(fixed):
+            return pairs
+        extra, last = arguments[len(fixed) :], self.parameters[len(fixed) :]
         if not last and any(given is not None for given in extra):
             raise InputError(
                 phrase(

@@ -31,7 +31,7 @@ UNDEFINED = CellError("#N/A")
 
 def to_cell(value: Any) -> Output:
     """Infinity is the text `inf`, which no spreadsheet can take for a number; None is blank."""
-    if isinstance(value, np.generic):
+    if type(value) is not float and isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
         if math.isfinite(value):
@@ -60,7 +60,13 @@ def to_rows(value: object) -> Rows:
 def _(value: list[Sequence[object]]) -> Rows:
     _check_height(len(value))
     width = max(map(len, value))
-    return [[*map(to_cell, row), *[""] * (width - len(row))] for row in value]
+    # Most cells are finite floats, for which a call would take most of the time.
+    rows = [
+        [c + 0.0 if type(c) is float and c - c == 0 else to_cell(c) for c in row] for row in value
+    ]
+    for row in rows:
+        row += [""] * (width - len(row))
+    return rows
 
 
 @to_rows.register(np.ndarray)
@@ -84,8 +90,12 @@ def in_language(rows: Rows, language: str) -> Rows:
     return [[translated(cell, language) for cell in header], *body]
 
 
+@to_rows.register(dict)
 def table(columns: dict[str, Any]) -> Rows:
-    """A header row, and under it these columns of equal length."""
+    """A header row, and under it these columns of equal length.
+
+    A function may return the columns themselves, which spares a long table a second pass.
+    """
     values = list(columns.values())
     if not len(values[0]):
         return [list(columns)]

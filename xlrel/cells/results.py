@@ -87,6 +87,7 @@ class Results(Generic[Solved]):
         self.by_name: dict[str, Result[Any]] = {result.name: result for result in results}
         self.by_name |= UNIT_RESULTS if timed else {}
         self.default = default or "all"
+        self._has_units = any(result.unit for result in results)
         fallback = f'"{default}"' if default else "all of them as a table"
         options = {name: result.synonyms for name, result in self.by_name.items()}
         if any(result.listed for result in results):
@@ -96,8 +97,8 @@ class Results(Generic[Solved]):
     def listing(self, solved: Solved) -> list[tuple[Result[Solved], Output]]:
         """Each listed result that this input determines."""
         found, reasons = [], []
-        for result in (result for result in self.by_name.values() if result.listed):
-            if result.applies and not result.applies(solved):
+        for result in self.by_name.values():
+            if not result.listed or (result.applies and not result.applies(solved)):
                 continue
             try:
                 value = to_cell(result.get(solved))
@@ -117,10 +118,9 @@ class Results(Generic[Solved]):
         if name != "all":
             rows = to_rows(self.by_name[name].get(solved))
             return in_hours(rows) if converted and name == "table" else rows
-        width = 3 if converted or any(result.unit for result in self.by_name.values()) else 2
-        rows = [[phrase("Result"), phrase("Value"), phrase("Unit")]]
-        rows += [
-            [result.name, value, result.unit_in(phrase("h"))]
-            for result, value in self.listing(solved)
-        ]
-        return [row[:width] for row in rows]
+        header: list[Output] = [phrase("Result"), phrase("Value")]
+        listing, hours = self.listing(solved), phrase("h")
+        if not (converted or self._has_units):
+            return [header, *([result.name, value] for result, value in listing)]
+        rows = [[result.name, value, result.unit_in(hours)] for result, value in listing]
+        return [[*header, phrase("Unit")], *rows]

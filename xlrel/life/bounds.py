@@ -48,7 +48,7 @@ _PAPERS: dict[str, Scale] = {
 
 def fisher_ends(centre: Floats, errors: Floats, confidence: Confidence) -> Floats:
     """The lower bounds and the upper bounds, from rows of independent standard errors."""
-    margin = confidence.z * np.hypot.reduce(abs(errors), axis=0)
+    margin = confidence.z * np.hypot.reduce(errors, axis=0, initial=0)
     return floats([centre - margin, centre + margin])
 
 

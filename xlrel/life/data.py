@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
 from xlrel.life.law import Law, log_complement
-from xlrel.probability.arrays import Bools, Floats, floats, vector
+from xlrel.probability.arrays import Bools, Floats, extremes, floats, vector
 
 MOST_UNITS = 10**12
 
@@ -23,6 +23,15 @@ _NARROW = 1e-9
 def weighted(counts: Floats, values: Floats) -> Any:
     """`counts @ values`, which for long columns would spend longer waking threads than adding."""
     return counts.dot(values) if len(values) < 2000 else np.einsum("...i,i", counts, values)
+
+
+def total(counts: Floats) -> float:
+    """Most samples lack some kind of row, and `sum` takes long to find that out."""
+    return float(np.add.reduce(counts)) if len(counts) else 0.0
+
+
+def _greatest(values: Floats) -> float:
+    return extremes(values)[1] if len(values) else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +73,11 @@ class LifeData:
 
     @cached_property
     def failures(self) -> float:
-        return float(self.failed_counts.sum() + self.interval_counts.sum())
+        return total(self.failed_counts) + total(self.interval_counts)
 
     @cached_property
     def units(self) -> float:
-        return self.failures + float(self.suspended_counts.sum())
+        return self.failures + total(self.suspended_counts)
 
     @property
     def rows(self) -> int:
@@ -77,13 +86,13 @@ class LifeData:
     @cached_property
     def first_failure(self) -> float:
         """The earliest time by which a unit is known to have failed."""
-        return float(min(self.failed.min(initial=np.inf), self.by.min(initial=np.inf)))
+        return min([extremes(each)[0] for each in (self.failed, self.by) if len(each)] or [np.inf])
 
     @cached_property
     def last_working(self) -> float:
         """The latest time that a unit is known to have reached while it was watched."""
         reached = (self._survivals[0],) if len(self.entered) else (self.suspended, self.after)
-        return float(max(each.max(initial=0) for each in (self.failed, *reached)))
+        return max(map(_greatest, (self.failed, *reached)))
 
     @cached_property
     def _survivals(self) -> tuple[Floats, Floats]:
@@ -91,14 +100,14 @@ class LifeData:
 
     @cached_property
     def longest(self) -> float:
-        return max(self.last_working, float(self.by.max(initial=0)))
+        return max(self.last_working, _greatest(self.by))
 
     def log_likelihood(self, law: Law) -> float:
         """With the density of the time itself, not of its logarithm."""
         with np.errstate(all="ignore"):
-            total = weighted(self.failed_counts, law.log_density(self.failed))
+            logs = weighted(self.failed_counts, law.log_density(self.failed))
             times, counts = self._survivals
-            total += weighted(counts, law.log_reliability(times))
+            logs += weighted(counts, law.log_reliability(times))
             if len(self.by):
                 before = np.where(self.after > 0, law.log_reliability(self.after), 0)
                 late = log_complement(law.log_reliability(self.by) - before)
@@ -110,8 +119,8 @@ class LifeData:
                     early -= before
                 else:
                     late += before
-                total += weighted(self.interval_counts, np.where(by < -1, early, late))
-        return float(total)
+                logs += weighted(self.interval_counts, np.where(by < -1, early, late))
+        return float(logs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,16 +149,16 @@ class LifeRecords:
         """From the same columns as `LifeData.of`."""
         times = vector("Time", time, 0)
         flags = vector("Failed", failed, 0, 1, len(times))
-        counts = vector("Count", count, 0, size=len(times))
-        if np.count_nonzero(flags != np.rint(flags)) or np.count_nonzero(counts != np.rint(counts)):
+        counts, down = vector("Count", count, 0, size=len(times)), flags.astype(bool)
+        if np.count_nonzero(flags - down) or np.count_nonzero(counts - np.rint(counts)):
             raise InputError(phrase("Failed must be 1 or 0, and Count a whole number."))
-        if not (most := counts.max(initial=0)):
+        if not (most := _greatest(counts)):
             raise InputError(phrase("The life data has no units. Give a row with a count above 0."))
-        if most > MOST_UNITS or counts.sum() > MOST_UNITS:
+        if most > MOST_UNITS or total(counts) > MOST_UNITS:
             raise LimitError(
                 phrase("Life data can have {most:,} units at most. Check Count.", most=MOST_UNITS)
             )
-        down, working, ages = flags == 1, times, np.zeros(len(times))
+        working, ages = times, np.zeros(len(times))
         if entry is not None:
             ages = _entry_ages(entry, times, down & (counts > 0))
             if not (counts := _watched(counts, times, ages)).any():
@@ -167,11 +176,12 @@ class LifeRecords:
     @cached_property
     def data(self) -> LifeData:
         """All the rows as one sample."""
-        exact, between, up, late = (kind.nonzero()[0] for kind in self.kinds)
+        exact, between, up, late = [kind.nonzero()[0] for kind in self.kinds]
+        time, count = self.time, self.count
         return LifeData(
-            *(self.time[exact], self.count[exact], self.time[up], self.count[up]),
-            *(self.working[between], self.time[between], self.count[between]),
-            *(self.entry[late], self.count[late]),
+            *(time[exact], count[exact], time[up], count[up]),
+            *(self.working[between], time[between], count[between]),
+            *(self.entry[late], count[late]),
         )
 
     @cached_property

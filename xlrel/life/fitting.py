@@ -56,19 +56,17 @@ class LikelihoodMaximum:
     @cached_property
     def frame(self) -> tuple[Floats, Floats]:
         """The moves to take slopes along, and the covariance's root in those moves."""
-        moves = self.model.axes(self.point)[self.model.free]
-        information = -moves @ self.hessian @ moves.T
-        known = math.isfinite(information.sum())
-        sizes, axes = np.linalg.eigh(information if known else np.zeros((1, 1)))
-        if not sizes[0] > 0:
+        moves = self.model.axes(self.point).take(self.model.free, 0)
+        root = _inverse_root(-moves.dot(self.hessian).dot(moves.T))
+        if root is None:
             raise NoAnswerError(phrase("The likelihood is too flat at its maximum to give bounds."))
-        return moves, floats((axes / np.sqrt(sizes)).T)
+        return moves, root
 
     @cached_property
     def _neighbours(self) -> list[tuple[Law, Law]]:
         law, point, moves = self.model.law, self.point, _STEP * self.frame[0]
         try:
-            return [(law(point + move), law(point - move)) for move in moves]
+            return list(zip(map(law, point + moves), map(law, point - moves), strict=True))
         except InputError:
             reason = phrase("The estimate is too large or too small to give bounds.")
             raise NoAnswerError(reason) from None
@@ -87,10 +85,23 @@ class LikelihoodMaximum:
         return self.frame[1] @ _slopes([quantity(point + m) - quantity(point - m) for m in moves])
 
 
+def _inverse_root(information: Floats) -> Floats | None:
+    """Rows whose outer products add up to the inverse, if it is positive definite."""
+    if len(information) == 2:  # as in most fits, of which `eigh` would take a twentieth
+        (aa, _), (ab, bb) = information.tolist()
+        if not (0 < aa < math.inf and 0 < (rest := bb - ab * (ab / aa)) < math.inf):
+            return None
+        return floats([[aa**-0.5, 0], [-ab / aa * rest**-0.5, rest**-0.5]])
+    known = math.isfinite(information.sum())
+    sizes, axes = np.linalg.eigh(information if known else np.zeros((1, 1)))
+    return floats((axes / np.sqrt(sizes)).T) if sizes[0] > 0 else None
+
+
 def _slopes(changes: list[Floats]) -> Floats:
     slopes = floats(changes) / (2 * _STEP)
     # A quantity that is infinite, as at time 0, is so for the neighbours too.
-    return np.where(np.isfinite(slopes), slopes, 0)
+    slopes[~np.isfinite(slopes)] = 0
+    return slopes
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ from xlrel.errors import InputError, LimitError, NoAnswerError
 from xlrel.language import joined, phrase, plural
 from xlrel.life.data import LifeData, LifeRecords
 from xlrel.life.fitting import FAMILIES, Fit, fit
-from xlrel.life.risk_set import RiskSet, on_one_schedule
+from xlrel.life.risk_set import on_one_schedule
 from xlrel.names import quoted
-from xlrel.probability.arrays import Bools, Floats, floats
+from xlrel.probability.arrays import Bools, Floats, floats, tail_sums
 
 #: Modes, groups or levels of stress that are fitted one by one.
 MOST_SETS = 200
@@ -27,9 +27,9 @@ def rows_by_name(names: Sequence[str], among: Bools) -> dict[str, Bools]:
         raise InputError(f"Give one name for each of the {len(among):,} rows.")
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
     codes = np.where(among, np.fromiter(map(numbers.__getitem__, names), np.intp, len(names)), -1)
-    found, first = np.unique(codes, return_index=True)
-    check_sets(len(rows := np.sort(first[found >= 0]).tolist()))
-    return {names[row]: codes == codes[row] for row in rows}
+    check_sets(len(found := np.bincount(codes[among]).nonzero()[0]))
+    by_first_row = {int((rows := codes == code).argmax()): rows for code in found}
+    return {names[row]: by_first_row[row] for row in sorted(by_first_row)}
 
 
 def check_sets(count: int) -> None:
@@ -107,11 +107,15 @@ class Comparison:
     family: str = "Weibull"
 
     @cached_property
-    def samples(self) -> dict[str, LifeData]:
+    def _rows(self) -> dict[str, Bools]:
         rows = rows_by_name(self.groups, self.records.count > 0)
         if len(rows) < 2:
             raise NoAnswerError(phrase("All units are in one group. A comparison needs two."))
-        return {name: self.records.taking(each).data for name, each in rows.items()}
+        return rows
+
+    @cached_property
+    def samples(self) -> dict[str, LifeData]:
+        return {name: self.records.taking(each).data for name, each in self._rows.items()}
 
     @cached_property
     def fits(self) -> dict[str, Attempt]:
@@ -128,18 +132,31 @@ class Comparison:
     @cached_property
     def _at_risk(self) -> tuple[Floats, Floats]:
         """The failures at each time, and each group's units at risk then."""
-        data = self.records.data
-        if not on_one_schedule(replace(data, failed=np.append(data.failed, data.entered))):
+        records = self.records
+        if (records.working < records.time).any() and not on_one_schedule(
+            replace(data := records.data, failed=np.append(data.failed, data.entered))
+        ):
             raise NoAnswerError(
                 phrase(
                     "The log-rank test needs the order of the failures, but their intervals "
                     "overlap. Use the likelihood ratio."
                 )
             )
-        data = _as_found(data)
-        times, row = np.unique(data.failed, return_inverse=True)
-        risks = [RiskSet(_as_found(each)).before(times) for each in self.samples.values()]
-        return floats(np.bincount(row, data.failed_counts)), floats(risks)
+        # Each failure is at the inspection that found it. A unit is at risk after its entry, or
+        # from 0 if it was new, up to and at its time.
+        order = records.time.argsort()
+        ordered, failing = records.time[order], (records.count * records.failed)[order]
+        starts = np.flatnonzero(np.append(True, ordered[1:] > ordered[:-1]))
+        failures = np.add.reduceat(failing, starts)
+        starts, risks = starts[failures > 0], []
+        for rows in self._rows.values():
+            risks.append(tail_sums((counts := records.count * rows)[order])[starts])
+            if len(late := np.flatnonzero(counts * records.entry)):
+                begins = ordered[starts].searchsorted(records.entry[late], "right")
+                risks[-1] -= tail_sums(floats(np.bincount(begins, counts[late], len(starts) + 1)))[
+                    1:
+                ]
+        return failures[failures > 0], floats(risks)
 
     @cached_property
     def expected(self) -> Floats:
@@ -155,7 +172,8 @@ class Comparison:
         covariance = -(shares * spread) @ shares.T
         np.fill_diagonal(covariance, 0)
         np.fill_diagonal(covariance, -covariance.sum(axis=1))
-        excess = floats([each.failures for each in self.samples.values()]) - self.expected
+        failing = self.records.count * self.records.failed
+        excess = floats(list(self._rows.values())) @ failing - self.expected
         sizes, axes = np.linalg.eigh(covariance)
         if not (telling := sizes > 1e-12 * sizes[-1]).any():
             raise NoAnswerError(
@@ -163,15 +181,3 @@ class Comparison:
             )
         statistic = ((excess @ axes[:, telling]) ** 2 / sizes[telling]).sum()
         return ChiSquare(float(statistic), int(telling.sum()))
-
-
-def _as_found(data: LifeData) -> LifeData:
-    """With each failure at the inspection that found it."""
-    failed, counts = (
-        np.append(data.failed, data.by),
-        np.append(data.failed_counts, data.interval_counts),
-    )
-    none = failed[:0]
-    return replace(
-        data, failed=failed, failed_counts=counts, after=none, by=none, interval_counts=none
-    )

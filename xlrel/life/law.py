@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
 from xlrel.life.monotone import LARGEST, first_true, integrals, tail_moment
-from xlrel.probability.arrays import Floats, floats
+from xlrel.probability.arrays import Floats, extremes, floats
 
 MOST_NESTING = 40
 TOO_DEEP = phrase(
@@ -142,7 +142,7 @@ class Law(ABC):
     def life(self, surviving: ArrayLike) -> Floats:
         """The time that this share survives, so 0.9 gives the B10 life."""
         shares = floats(surviving)
-        least, most = shares.min(initial=1), shares.max(initial=0)
+        least, most = extremes(shares) if shares.size else (1, 0)
         if not (least >= 0 and most <= 1):
             raise InputError(phrase("The share that survives must be from 0 to 1."))
         with np.errstate(all="ignore"):

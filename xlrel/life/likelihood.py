@@ -10,7 +10,7 @@ from scipy import special
 
 from xlrel.errors import InputError, NoAnswerError
 from xlrel.language import phrase
-from xlrel.life.data import LifeData, survivals, weighted, with_times
+from xlrel.life.data import LifeData, survivals, total, weighted, with_times
 from xlrel.life.law import Law, log_complement
 from xlrel.life.laws import (
     LOG_ROOT_TWO_PI,
@@ -24,9 +24,11 @@ from xlrel.life.laws import (
 )
 from xlrel.life.maximum import Likelihood, Slopes
 from xlrel.life.special_laws import Loglogistic, SmallestExtremeValue, extreme_log_unreliability
-from xlrel.probability.arrays import Bools, Floats, floats
+from xlrel.probability.arrays import Bools, Floats, extremes, floats
 
 Terms = tuple[Floats, Floats, Floats]
+#: A sum over rows, with two sums of its slopes and three of its bends.
+_Sums = tuple[float, list[float], list[float]]
 
 _FALLS_TOO_FAST = phrase("the failure rate falls with age faster than any such law allows. ")
 
@@ -105,20 +107,19 @@ class _LocationScale(Likelihood):
         reached = ages >= 0 if self.linear else ages > 0
         self.ages, self.suspended_counts = ages[reached], counts[reached]
         self.closed = data.after > 0
-        after = np.where(self.closed, data.after, data.by)
-        parts = [self.axis(t) for t in (data.failed, self.ages, after, data.by)]
-        self.exact = float(data.failed_counts.sum())
-        self.centre: float = float(
-            like.centre
-            if like
-            else (weighted(data.failed_counts, parts[0]) + weighted(data.interval_counts, parts[3]))
-            / data.failures
-        )
-        whole = np.concatenate(parts)
-        self.spread: float = like.spread if like else float(whole.max() - whole.min()) / 4 or 1.0
-        self.failed, self.suspended, self.after, self.by = (
-            (part - self.centre) / self.spread if len(part) else part for part in parts
-        )
+        after = np.where(self.closed, data.after, data.by) if len(data.by) else data.by
+        y = self.axis(np.concatenate([data.failed, self.ages, after, data.by]))
+        # These are views, and so are standardised with the whole.
+        first, known = len(data.failed), len(data.failed) + len(self.ages)
+        self.failed, self.suspended, self.known = y[:first], y[first:known], y[:known]
+        self.after, self.by = y[known : known + len(after)], y[known + len(after) :]
+        self.exact = total(data.failed_counts)
+        sums = weighted(data.failed_counts, self.failed) + weighted(data.interval_counts, self.by)
+        least, most = extremes(y)
+        self.centre: float = like.centre if like else float(sums / data.failures)
+        self.spread: float = like.spread if like else (most - least) / 4 or 1.0
+        y -= self.centre
+        y /= self.spread
 
     def axis(self, times: Floats) -> Floats:
         return times / self.data.longest if self.linear else np.log(times)
@@ -140,7 +141,7 @@ class _LocationScale(Likelihood):
         )
         return [(terms, y, floats([n, n * y, n * y * y])) for terms, y, n in groups if len(y)]
 
-    def _known_times(self, a: float, b: float) -> Slopes:
+    def _known_times(self, a: float, b: float) -> _Sums:
         """The sum over failures and suspensions, with its slopes in z weighted by powers of y."""
         value, first, second = 0.0, np.zeros(2), np.zeros(3)
         for terms, y, n in self._groups:
@@ -148,28 +149,29 @@ class _LocationScale(Likelihood):
             value += weighted(n[0], logs)
             first += weighted(n[:2], slope)
             second += weighted(n, bend)
-        return value, first, second
+        return value, first.tolist(), second.tolist()
 
     def value(self, point: Floats) -> float:
         a, b = point.tolist()[:2]
-        total = self._known_times(a, b)[0]
+        value = self._known_times(a, b)[0]
         if len(self.by):
-            total += weighted(self.data.interval_counts, self.intervals(point)[0])
-        return float(total + self.exact * np.log(b))
+            value += weighted(self.data.interval_counts, self.intervals(point)[0])
+        return float(value + self.exact * np.log(b))
 
     def slopes(self, point: Floats) -> Slopes:
         a, b = point.tolist()[:2]
-        value, first, second = self._known_times(a, b)
+        value, (da, db), second = self._known_times(a, b)
         value += self.exact * math.log(b)
         if len(self.by):
             logs, pulls, bends, coupling = self.intervals(point)
             n, y = self.data.interval_counts, floats([self.after, self.by])
             shift, stretch = pulls.sum(axis=0), (pulls * y).sum(axis=0)
             value += float(weighted(n, logs))
-            first += [weighted(n, shift), weighted(n, stretch)]
+            da, db = da + weighted(n, shift), db + weighted(n, stretch)
             squares = coupling * floats([shift * shift, shift * stretch, stretch * stretch])
-            second += [weighted(n, (bends * y**k).sum(axis=0) - squares[k]) for k in range(3)]
-        (da, db), (aa, ab, bb) = first.tolist(), second.tolist()
+            for k in range(3):
+                second[k] += weighted(n, (bends * y**k).sum(axis=0) - squares[k])
+        aa, ab, bb = second
         hessian = floats([[aa, -ab], [-ab, bb - self.exact / b / b]])
         return float(value), floats([-da, db + self.exact / b]), hessian
 
@@ -226,26 +228,26 @@ class _ExtremeValue(_LocationScale):
 
     @cached_property
     def _pooled(self) -> tuple[Floats, Floats, float]:
-        y = np.concatenate([self.failed, self.suspended])
-        n = np.concatenate([self.data.failed_counts, self.suspended_counts])
+        y, n = self.known, np.concatenate([self.data.failed_counts, self.suspended_counts])
         failed = float(weighted(self.data.failed_counts, self.failed))
-        return y, floats([n, n * y, n * y * y]), failed
+        return y, floats([n, ny := n * y, ny * y]), failed
 
-    def _known_times(self, a: float, b: float) -> Slopes:
+    def _known_times(self, a: float, b: float) -> _Sums:
         """A failure adds just z to what a suspension adds, so one pass serves both."""
         y, n, failed = self._pooled
-        sums = -weighted(n, np.exp(b * y - a))
-        return b * failed - a * self.exact + sums[0], np.add(sums[:2], (self.exact, failed)), sums
+        aa, ab, bb = weighted(n, np.exp(b * y - a)).tolist()
+        return b * failed - a * self.exact - aa, [self.exact - aa, failed - ab], [-aa, -ab, -bb]
 
     def guess(self) -> Floats:
         """For a given b, the best a has a closed form unless there are intervals."""
         # The standard law's SD is 1.28, and suspensions hide some of the spread.
         seen = math.sqrt(weighted(self.failed, self.failed) / max(len(self.failed), 1))
         b = self.shape * self.spread or 1.1 / max(seen, 0.3)
-        z = b * np.concatenate([self.failed, self.suspended, self.by])
-        counts = (self.data.failed_counts, self.suspended_counts, self.data.interval_counts)
-        exposure = weighted(np.concatenate(counts), np.exp(z - z.max()))
-        return floats([z.max() + np.log(exposure / self.data.failures), b])
+        y, n = self.known, self._pooled[1][0]
+        if len(self.by):
+            y, n = np.append(y, self.by), np.append(n, self.data.interval_counts)
+        most = extremes(z := b * y)[1]
+        return floats([most + np.log(weighted(n, np.exp(z - most)) / self.data.failures), b])
 
 
 class ExtremeValueLikelihood(_ExtremeValue):

@@ -23,7 +23,7 @@ _TOTAL = re.compile(
     r"( (mw|mwh|capacity|installed|load|energy|units|for .*|of .*|по .*|за .*))*( ?\(.*\))?[:.]?",
     re.IGNORECASE,
 )
-_SUM_WORDS = "total sum σ average итог всего сумма среднее".split()
+_SUM_WORD = re.compile("total|sum|σ|average|итог|всего|сумма|среднее")
 _SOME_TOTAL = re.compile(r"\b(totals?|sum|всего|сумма)\b", re.IGNORECASE)
 _SUBTOTAL = re.compile(r"\b(sub-? ?totals?|итого|подытог)\b|\stotals?:?$", re.IGNORECASE)
 _STATISTICS: dict[Cell, Callable[[Floats], Any]] = {
@@ -124,9 +124,8 @@ def _refuse_totals(
             continue
         body = cells[rows[0] : grid.height - grid.float_tail.shape[1]]
         texts = [cell for cell in set(body) if type(cell) is str and not cell[0].isdigit()]
-        said = " ".join(texts).casefold()
-        for text in texts if any(word in said for word in _SUM_WORDS) else ():
-            if not any(word in text.casefold() for word in _SUM_WORDS):
+        for text in texts if _SUM_WORD.search(" ".join(texts).casefold()) else ():
+            if not _SUM_WORD.search(text.casefold()):
                 continue
             row = rows[0] + body.index(text)
             marked = _TOTAL.fullmatch(text) or (_SUBTOTAL.search(text) and text.count(" ") < 4)
@@ -141,8 +140,8 @@ def _refuse_totals(
 def _refuse_statistics(grid: Grid, rows: Sequence[int], numeric: list[int], label: str) -> None:
     """A row such as Mean or Max under the data. Its values tell it from an item of that name."""
     last = rows[max(len(rows) - _MOST_STATISTICS, 3) :]
-    for cells in (cells for j, cells in enumerate(grid.columns) if j not in numeric):
-        for row in (row for row in last if cells[row] in _STATISTICS):
+    for cells in [cells for j, cells in enumerate(grid.columns) if j not in numeric]:
+        for row in [row for row in last if cells[row] in _STATISTICS]:
             until = rows[: rows.index(row) + 1]
             columns = (Values.of([grid.columns[j][i] for i in until]).by_row for j in numeric)
             filled = [c[np.isfinite(c)] for c in columns if np.isfinite(c[-1])]

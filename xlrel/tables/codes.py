@@ -24,6 +24,7 @@ def by_spelling(choices: Mapping[str, str]) -> dict[str, str]:
 _SIMPLE = by_spelling(YES_OR_NO)
 
 
+@lru_cache(maxsize=4096)
 def _code(text: str) -> str:
     """Unlike a word, -1 and .1 are not 1, and + is not blank."""
     return text.casefold() if re.fullmatch(r"[-+.,\d]*|\W+", text) else key(text)

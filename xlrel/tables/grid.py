@@ -61,6 +61,8 @@ class Grid:
             return value
         if type(value) in (float, int, type(None)):
             return cls([[value]])  # type: ignore[list-item]
+        if type(value) is str:
+            return cls([[clean(value) or None]])
         if (tail := _float_tail(value, data)) is not None:
             head = cls.of(value[: -tail.shape[1]])  # type: ignore[index]
             if head.width == len(tail) and tail.size <= MOST_CELLS:
@@ -114,7 +116,7 @@ class Grid:
 
     @property
     def is_blank(self) -> bool:
-        return all(types <= _BLANK for types in self.types)
+        return all(map(_BLANK.issuperset, self.types))
 
     def row(self, index: int) -> list[Cell]:
         return [column[index] for column in self.columns]
@@ -141,6 +143,8 @@ class Grid:
 
     def trimmed(self) -> "Grid":
         """Without the blank rows and columns around it."""
+        if self.height and all(map(_BLANK.isdisjoint, self.types)):
+            return self
         used = [j for j, types in enumerate(self.types) if not types <= _BLANK]
         if not used:
             return replace(self, columns=[])
@@ -243,11 +247,7 @@ def _tidy_long(column: list[Any]) -> tuple[list[Cell], set[type], set[type]]:
     """The column, tidied in place, with its types and the types below its first rows."""
     head, head_types = _tidy(column[:_HEAD_ROWS])
     del column[:_HEAD_ROWS]
-    types = set(map(type, column))
-    # Under its header, a column is often all numbers, or a few words that are clean already.
-    clean_words = types == {str} and all(word and clean(word) == word for word in set(column))
-    if not (clean_words or types <= _CELL_TYPES - {str}):
-        column, types = _tidy(column)
+    column, types = _tidy(column)
     column[:0] = head
     return column, head_types | types, types
 
@@ -256,10 +256,16 @@ def _tidy(column: list[Any]) -> tuple[list[Cell], set[type]]:
     types = set(map(type, column))
     if not types <= _CELL_TYPES:
         column = [cell if type(cell) in _CELL_TYPES else _convert(cell) for cell in column]
-    elif str not in types:
+    elif str not in types or _are_clean(column, types):
         return column, types
     column = [(clean(cell) or None) if type(cell) is str else cell for cell in column]
     return column, set(map(type, column))
+
+
+def _are_clean(column: list[Any], types: set[type]) -> bool:
+    """Text mostly is, which one pass over all of it shows. An empty text leaves a stray space."""
+    said = " ".join(set(column) if len(types) == 1 else {c for c in column if type(c) is str})
+    return bool(said) and clean(said) == said
 
 
 def _convert(cell: object) -> Cell:

@@ -1,7 +1,7 @@
 """Which row is the header, and which column each heading stands for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -148,10 +148,7 @@ def find_header(grid: Grid, schema: Schema) -> int | None:
     """The row that names the most columns. Of a title and a header that tie, the header."""
     required = sum(column.required and not column.replaceable for column in schema.columns)
     best, best_count, data_since = None, 0, False
-    tops = [column[:MOST_TITLE_ROWS] for column in grid.columns]
-    known = {c for top in tops for c in set(top) if isinstance(c, str) and read_heading(c, schema)}
-    named_rows = [i for top in tops for i, cell in enumerate(top) if cell in known]
-    for index in range(max(named_rows, default=-1) + 1):
+    for index in _possible_headers(grid, schema):
         row = grid.row(index)
         # A row of units under the header must not pass for a header itself.
         headings = named_headings(row, schema).values()
@@ -164,7 +161,18 @@ def find_header(grid: Grid, schema: Schema) -> int | None:
             best, best_count, data_since = index, len(named), False
         else:
             data_since = data_since or has_numbers or (best_count > 1 and any(row))
+        if data_since and best_count == grid.width:
+            break  # no row can name more
     return best
+
+
+def _possible_headers(grid: Grid, schema: Schema) -> Iterator[int]:
+    """Down to the last row with a known name, which is sought only if two rows settle nothing."""
+    yield from range(min(grid.height, 2))
+    tops = [column[:MOST_TITLE_ROWS] for column in grid.columns]
+    known = {c for top in tops for c in set(top) if isinstance(c, str) and read_heading(c, schema)}
+    named_rows = [i for top in tops for i, cell in enumerate(top) if cell in known]
+    yield from range(2, max(named_rows, default=-1) + 1)
 
 
 def unknown_header(grid: Grid) -> int | None:
@@ -210,8 +218,10 @@ def with_units_row(header: list[Cell], below: list[Cell]) -> list[Cell] | None:
     if not cells:
         return header if any(below) else None
     texts = [cell for cell in cells if isinstance(cell, str) and not _is_quantity(cell)]
+    if len(texts) < len(cells):
+        return None
     units = [t for t in texts if key(t) != "a" and any(m.size(t) for m in MEASURES)]
-    if not units or len(texts) < len(cells) or 2 * len(units) < len(cells):
+    if 2 * len(units) < len(cells):
         return None
     return [
         f"{name} ({str(unit).strip('()[]')})"

@@ -334,7 +334,8 @@ def _refuse_sum(table: Table) -> None:
     def terms_summed(name: str) -> int:
         values = table.numbers(name, 0)
         with np.errstate(all="ignore"):
-            summed = abs(values[-1] - values[:-1].sum()) <= 1e-6 * abs(values[-1]) < np.inf
+            last, others = values.item(-1), float(np.add.reduce(values[:-1]))
+        summed = abs(last - others) <= 1e-6 * abs(last) < np.inf
         return int(np.count_nonzero(values[:-1])) if summed else 0
 
     if terms_summed(summable[0]) < 2:

@@ -11,7 +11,7 @@ import numpy as np
 from xlrel.discovery import import_declared
 from xlrel.errors import InputError
 from xlrel.language import joined, known_as, phrase
-from xlrel.probability.arrays import Bools, Floats
+from xlrel.probability.arrays import Bools, Floats, extremes
 from xlrel.tables.looks import Look, filled
 from xlrel.tables.measures import PROBABILITY, Measure
 from xlrel.tables.text import key, quoted, suggestion
@@ -40,8 +40,24 @@ class Bounds:
             valid &= (values == np.rint(values)) & (abs(values) <= 2**53)
         return valid
 
+    def allow_all(self, values: Floats) -> bool:
+        if self.whole and np.count_nonzero(values != np.rint(values)):
+            return False
+        return not values.size or self._holds(*extremes(values))
+
+    def _holds(self, low: float, high: float) -> bool:
+        return (
+            self.least <= low <= high <= self.most
+            and (self.infinite or -math.inf < low <= high < math.inf)
+            and (self.above is None or low > self.above)
+            and (self.below is None or high < self.below)
+            and (not self.whole or -(2**53) <= low <= high <= 2**53)
+        )
+
     def fault(self, value: float) -> str:
         """Why a number is not allowed, or nothing if it is."""
+        if self._holds(value, value) and not (self.whole and value % 1):
+            return ""
         shown = quoted(float(value))
         if math.isnan(value) or (math.isinf(value) and not self.infinite):
             return phrase("{number} is not a finite number.", number=shown)
@@ -64,11 +80,7 @@ class Bounds:
             ) + percent * (self.below == 1)
         if self.whole and abs(value) > 2**53:
             return phrase("{number} is too large.", number=shown)
-        return (
-            phrase("{number} is not a whole number.", number=shown)
-            if self.whole and value % 1
-            else ""
-        )
+        return phrase("{number} is not a whole number.", number=shown)
 
 
 ANY = Bounds()

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from xlrel.language import declared, joined, known_as, phrase
 from xlrel.probability.arrays import Bools, Floats, floats
 from xlrel.tables.codes import how_to_state, meanings
 from xlrel.tables.doubts import UnclearError, ignored
-from xlrel.tables.grid import NUMBER_TYPES, Cell, Grid, Percent, is_error
+from xlrel.tables.grid import ERROR_TEXTS, NUMBER_TYPES, Cell, Grid, Percent, is_error
 from xlrel.tables.headers import Heading
 from xlrel.tables.looks import NOTHING, Values
 from xlrel.tables.measures import NUMBER, PROBABILITY, TIME
@@ -124,7 +124,8 @@ class Table:
         if column in self._derived:
             return self._derived[column].count(None) < len(self)
         cells = self.grid.columns[self._positions[column]]
-        return any(cells[row] is not None for row in self.rows)
+        rows = self.rows
+        return bool(rows and cells[rows[0]] is not None) or any(cells[i] is not None for i in rows)
 
     def cells(self, column: str) -> list[Cell]:
         if column in self._derived:
@@ -151,12 +152,11 @@ class Table:
         if column not in self.headings:
             if default is None and len(self):
                 self._refuse_blank(0, column)
-            return np.full(len(self), default, dtype=float)
+            return np.full(len(self.rows), default, float)
         if column not in self._numbers:
             self._numbers[column] = self._parse(column)
         values = self._numbers[column]
-        blank = np.isnan(values)
-        if not blank.any():
+        if not np.count_nonzero(blank := np.isnan(values)):
             return values.copy()
         if default is None:
             self._refuse_blank(int(blank.argmax()), column)
@@ -166,23 +166,34 @@ class Table:
         """Text as typed. Compare it through `name_key`."""
         if default is not None and column not in self.headings:
             return [default] * len(self)
-        cells, names = self.cells(column), []
-        # A long column of a few words is read word by word. But a set takes TRUE for 1.
-        if len(cells) > 20 and bool not in self.grid.types[self._positions.get(column, 0)]:
-            distinct = set(cells)
-            if not any(cell is None or cell != cell or is_error(cell) for cell in distinct):
-                # A grid's text is clean already, so only what may be a number needs a look.
-                read = {c: c if type(c) is str and ".0" not in c else name_of(c) for c in distinct}
-                as_typed = all(type(cell) is str and name == cell for cell, name in read.items())
-                return cells if as_typed else [read[cell] for cell in cells]  # type: ignore[return-value]
-        for row, cell in enumerate(cells):
-            if cell is None or cell != cell:
-                names.append(self._refuse_blank(row, column) if default is None else default)
-            elif is_error(cell):
-                self.refuse(row, column, phrase("the cell holds the error {cell}.", cell=cell))
-            else:
-                names.append(name_of(cell))
-        return names
+        cells, spelt = self.spellings(column, default)
+        return list(map(spelt.__getitem__, cells))
+
+    def spellings(self, column: str, default: str | None) -> tuple[list[Cell], dict[Cell, str]]:
+        """A key for each row, and the name of each key, in the order of their first rows.
+
+        A long column has few names, so work on these is quicker than work on its rows.
+        """
+        cells = self.cells(column)
+        spelt: dict[Any, Any] = dict.fromkeys(cells)
+        types = set(map(type, spelt))
+        if types == {str} and ERROR_TEXTS.isdisjoint(spelt):
+            # A grid's text is clean already, so only what may be a number needs a look.
+            return cells, {text: name_of(text) if ".0" in text else text for text in spelt}
+        if any(cell is None or cell != cell or is_error(cell) for cell in spelt):
+            cells = [self._name(column, row, cell, default) for row, cell in enumerate(cells)]
+        elif bool in set(map(type, cells)):  # as a key, TRUE is 1
+            cells = list(map(name_of, cells))
+        else:
+            return cells, {cell: name_of(cell) for cell in spelt}
+        return cells, {name: str(name) for name in cells}
+
+    def _name(self, column: str, row: int, cell: Cell, default: str | None) -> str:
+        if cell is None or cell != cell:
+            return self._refuse_blank(row, column) if default is None else default
+        if is_error(cell):
+            self.refuse(row, column, phrase("the cell holds the error {cell}.", cell=cell))
+        return name_of(cell)
 
     def index(self, column: str) -> dict[str, int]:
         """The row of each name's `name_key`, in a column whose names must all differ."""
@@ -201,28 +212,29 @@ class Table:
 
     def choices(self, column: str, default: str | None = None) -> list[str]:
         """Each cell as one of the words that the column declares."""
-        names, read = self._meanings(column, default)
-        return [read[name] for name in names]
+        cells, read = self._meanings(column, default)
+        return list(map(read.__getitem__, cells))
 
     def chosen(self, column: str) -> NDArray[np.uint8]:
         """The same, as the place of each row's word among the choices."""
-        names, read = self._meanings(column, None)
+        cells, read = self._meanings(column, None)
         words = list(self.headings[column].column.choices)
-        places = {name: words.index(word) for name, word in read.items()}
-        return np.frombuffer(bytes(map(places.__getitem__, names)), np.uint8)
+        places = {cell: words.index(word) for cell, word in read.items()}
+        return np.frombuffer(bytes(map(places.__getitem__, cells)), np.uint8)
 
     def marked(self, column: str, word: str) -> Bools:
         """Which rows mean one of the column's words."""
         return np.equal(self.chosen(column), list(self.headings[column].column.choices).index(word))
 
-    def _meanings(self, column: str, default: str | None) -> tuple[list[str], dict[str, str]]:
+    def _meanings(self, column: str, default: str | None) -> tuple[list[Cell], dict[Cell, str]]:
         if column not in self.headings:
-            return self.names(column, default), {default or "": default or ""}
-        heading, names = self.headings[column], self.names(column, "")
-        read = meanings(heading.column, heading.remark, set(names))
+            return self.spellings(column, default)
+        heading, (cells, spelt) = self.headings[column], self.spellings(column, "")
+        read = meanings(heading.column, heading.remark, set(spelt.values()))
         if default is not None:
             read |= {n: read[n] or default for n in read if not n or n in NOTHING}
         if unknown := [name for name, word in read.items() if word is None]:
+            names = self.names(column, "")
             row, choices = min(map(names.index, unknown)), heading.column.choices
             cause = phrase(
                 "{name} is not one of {choices}.",
@@ -244,7 +256,7 @@ class Table:
                 "row {row}, {column}", row=self.row_number(row), column=self.named(column)
             )
             raise UnclearError(self.label, [cause, advice, other], self.header, cell)
-        return names, {name: word or "" for name, word in read.items()}
+        return cells, {cell: read[name] or "" for cell, name in spelt.items()}
 
     def understood(self) -> list[list[Cell]]:
         """The known columns as they were read, under their own names and in base units."""
@@ -287,7 +299,11 @@ class Table:
             pairs = [self._cell(name, row, cell) for row, cell in enumerate(self.cells(name))]
             values, settled = floats([v for v, _ in pairs]), np.array([s for _, s in pairs], bool)
             self._check_bare(name, values, settled)
-        if heading.size == _PERCENT and 0 < np.nanmax(values[~settled], initial=0) <= 1:
+        if (
+            heading.size
+            and heading.size == _PERCENT
+            and 0 < np.nanmax(values[~settled], initial=0) <= 1
+        ):
             row = np.flatnonzero(~settled & (values > 0))[0]
             value = float(values[row])
             self.refuse(
@@ -305,8 +321,9 @@ class Table:
         if heading.size not in (None, 1):
             values = np.where(settled, values, _scaled(values, heading.size))
         bounds = heading.column.bounds
-        for row in (~(bounds.allow(values) | np.isnan(values))).nonzero()[0]:
-            self.refuse(row, name, bounds.fault(values[row]))
+        if not bounds.allow_all(values):
+            for row in (~(bounds.allow(values) | np.isnan(values))).nonzero()[0]:
+                self.refuse(row, name, bounds.fault(values[row]))
         return values
 
     def plain_numbers(self, name: str) -> Floats | None:
@@ -324,7 +341,8 @@ class Table:
             types = set(map(type, cells))
         try:
             if types <= {float, int, type(None)}:
-                return np.concatenate([np.fromiter(cells, float, len(cells)), tail])
+                head = np.fromiter(cells, float, len(cells))
+                return np.concatenate([head, tail]) if len(tail) else head
             if (
                 not len(tail)
                 and types == {str}

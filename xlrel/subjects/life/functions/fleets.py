@@ -62,7 +62,7 @@ class Recurrence:
     def bound(self, side: int) -> Floats:
         return self._known(self.estimate.bounds(self.ages, self.confidence)[side])
 
-    def rows(self) -> Rows:
+    def columns(self) -> dict[str, Floats]:
         estimate = self.estimate
         if self.time is None:
             ages = estimate.ages[estimate.ages <= estimate.last_age]
@@ -73,17 +73,15 @@ class Recurrence:
             np.searchsorted(estimate.ages, ages, "right")
         ]
         lower, upper = estimate.bounds(ages, self.confidence)
-        return table(
-            {
-                phrase("Time"): ages,
-                phrase("MCF"): estimate.mean(ages),
-                phrase("MCF error"): estimate.error(ages),
-                phrase("Lower"): lower,
-                phrase("Upper"): upper,
-                phrase("Systems watched"): estimate.history.watched(np.maximum(ages, 5e-324)),
-                phrase("Repairs so far"): total,
-            }
-        )
+        return {
+            phrase("Time"): ages,
+            phrase("MCF"): estimate.mean(ages),
+            phrase("MCF error"): estimate.error(ages),
+            phrase("Lower"): lower,
+            phrase("Upper"): upper,
+            phrase("Systems watched"): estimate.history.watched(np.maximum(ages, 5e-324)),
+            phrase("Repairs so far"): total,
+        }
 
     @staticmethod
     def _known(values: Floats) -> Floats:
@@ -96,7 +94,10 @@ class Recurrence:
 
 MCF = Results[Recurrence](
     Result(
-        "table", "The MCF with its bounds at each age of a repair.", Recurrence.rows, listed=False
+        "table",
+        "The MCF with its bounds at each age of a repair.",
+        Recurrence.columns,
+        listed=False,
     ),
     Result(
         "MCF",

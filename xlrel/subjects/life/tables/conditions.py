@@ -318,13 +318,14 @@ class StressColumn:
 def names_in(table: Table, column: str, needed: Bools) -> list[str]:
     """Each name as it is first spelt. Only the rows that are not `needed` may be blank."""
     _require(table, column)
-    typed, first = table.names(column, ""), dict[str, str]()
+    (cells, spelt), first = table.spellings(column, ""), dict[str, str]()
     read = {
-        name: "" if name in NOTHING else first.setdefault(name_key(name), name)
-        for name in dict.fromkeys(typed)
+        cell: "" if name in NOTHING else first.setdefault(name_key(name), name)
+        for cell, name in spelt.items()
     }
-    names = list(map(read.__getitem__, typed))
-    for row in np.flatnonzero(needed & ~np.array(list(map(bool, names)))):
+    names = list(map(read.__getitem__, cells))
+    blank = needed & ~np.array(list(map(bool, names))) if "" in read.values() else []
+    for row in np.flatnonzero(blank):
         table.refuse(row, column, phrase('the cell is blank. If it is not known, type "unknown".'))
     return names
 

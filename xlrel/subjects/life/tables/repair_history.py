@@ -102,17 +102,17 @@ REPAIR_HISTORY = Schema(
 
 
 def history_of(table: Table) -> RepairHistory:
-    names = table.names("System")
+    cells, spelt = table.spellings("System", None)
     numbers: dict[str, int] = {}
-    spelt = {n: numbers.setdefault(name_key(n), len(numbers)) for n in dict.fromkeys(names)}
-    system = np.fromiter(map(spelt.__getitem__, names), np.intp, len(names))
+    known = {cell: numbers.setdefault(name_key(n), len(numbers)) for cell, n in spelt.items()}
+    system = np.fromiter(map(known.__getitem__, cells), np.intp, len(cells))
     times, ends = table.numbers("Time"), table.marked("Status", SUSPENDED)
-    end_rows = _end_rows(table, names, system, ends)
+    end_rows = _end_rows(table, system, ends)
     for row in np.flatnonzero(times > times[end_rows][system]):
         cause = phrase(
             "it is after the end of {system}, in row {row}. Times are ages since new, and a "
             "system's suspended row has its greatest.",
-            system=quoted(names[row]),
+            system=quoted(table.names("System")[row]),
             row=table.row_number(end_rows[system[row]]),
         )
         table.refuse(row, "Time", cause)
@@ -130,20 +130,20 @@ def history_of(table: Table) -> RepairHistory:
     return RepairHistory.of(system[kept], times[kept], times[end_rows], counts[kept], entry, alike)
 
 
-def _end_rows(table: Table, names: list[str], system: np.ndarray, ends: Bools) -> np.ndarray:
+def _end_rows(table: Table, system: np.ndarray, ends: Bools) -> np.ndarray:
     rows = np.full(system.max() + 1, -1, np.intp)
     rows[system[ends]] = np.flatnonzero(ends)
     for row in np.flatnonzero(rows[system] < 0)[::-1]:
         cause = phrase(
             "{system} has no suspended row. Add one with the last age at which it was watched, "
             "even if that is the age of its last repair.",
-            system=quoted(names[row]),
+            system=quoted(table.names("System")[row]),
         )
         table.refuse(row, "Status", cause)
     for row in np.flatnonzero(ends & (rows[system] != np.arange(len(system)))):
         cause = phrase(
             "{system} is suspended in row {row} too. Give each system one suspended row.",
-            system=quoted(names[row]),
+            system=quoted(table.names("System")[row]),
             row=table.row_number(rows[system[row]]),
         )
         table.refuse(row, "Status", cause)
