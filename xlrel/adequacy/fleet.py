@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,17 @@ from xlrel.errors import InputError, NoAnswerError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, Ints, floats, vector
 
+_NOT_GIVEN = ("derated_time", "summer_capacity", "winter_capacity")
+
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
     """Groups of like units, one to a row. Build one with `of`.
 
     A unit is fully out with probability `outage_rate`, and limited to `derated_capacity` with
-    `derated_probability`. `repair_time` is NaN where it is unknown; only frequencies need it.
+    `derated_probability`. It goes to either state from full capacity and comes back there, after
+    `repair_time` or `derated_time` on average. These are NaN where unknown; only frequencies need
+    them. `summer_capacity` and `winter_capacity` are NaN for a unit that keeps its `capacity`.
     `places` says where each row came from, for messages.
     """
 
@@ -31,6 +35,14 @@ class Fleet:
     names: tuple[str, ...]
     areas: tuple[str, ...]
     places: tuple[str, ...] = field(repr=False)
+    derated_time: Floats = field(default_factory=partial(np.empty, 0))
+    summer_capacity: Floats = field(default_factory=partial(np.empty, 0))
+    winter_capacity: Floats = field(default_factory=partial(np.empty, 0))
+
+    def __post_init__(self) -> None:
+        for name in _NOT_GIVEN:
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self), np.nan))
 
     @classmethod
     def of(
@@ -44,24 +56,28 @@ class Fleet:
         names: Sequence[str] = (),
         areas: Sequence[str] = (),
         places: Sequence[str] = (),
+        derated_time: ArrayLike = np.nan,
+        summer_capacity: ArrayLike = np.nan,
+        winter_capacity: ArrayLike = np.nan,
     ) -> "Fleet":
         sizes = vector("Capacity", capacity, 0)
         rows = len(sizes)
         counts = vector("Count", count, 0, 1e15, rows)
         if (counts % 1).any():
             raise InputError(phrase("Count must be a whole number."))
-        unknown = np.isnan(floats(repair_time))
-        times = vector("Repair time", np.where(unknown, 0, repair_time), 0, size=rows)
         fleet = cls(
             sizes,
             vector("Outage rate", outage_rate, 0, 1, rows),
             counts.astype(np.int64),
-            np.where(unknown, np.nan, times),
+            _where_known("Repair time", repair_time, rows),
             vector("Derated capacity", derated_capacity, 0, size=rows),
             vector("Derated probability", derated_probability, 0, 1, rows),
             tuple(names) or ("",) * rows,
             tuple(areas) or ("",) * rows,
             tuple(places) or tuple(f"Unit {row + 1}" for row in range(rows)),
+            _where_known("Derated MTTR", derated_time, rows),
+            _where_known("Summer capacity", summer_capacity, rows),
+            _where_known("Winter capacity", winter_capacity, rows),
         )
         if not len(fleet.names) == len(fleet.areas) == len(fleet.places) == rows:
             raise InputError(
@@ -92,23 +108,48 @@ class Fleet:
     def part(self, rows: Sequence[int]) -> "Fleet":
         """Only these rows."""
         chosen = np.array(rows, dtype=np.intp)
-        return Fleet(
-            self.capacity[chosen],
-            self.outage_rate[chosen],
-            self.count[chosen],
-            self.repair_time[chosen],
-            self.derated_capacity[chosen],
-            self.derated_probability[chosen],
-            tuple(self.names[row] for row in rows),
-            tuple(self.areas[row] for row in rows),
-            tuple(self.places[row] for row in rows),
-        )
+        columns: list[Any] = [getattr(self, each.name) for each in fields(self)]
+        parts: list[Any] = [
+            tuple(column[row] for row in rows) if isinstance(column, tuple) else column[chosen]
+            for column in columns
+        ]
+        return Fleet(*parts)
 
     def __add__(self, other: "Fleet") -> "Fleet":
         """The rows of both."""
         pairs = [(getattr(self, each.name), getattr(other, each.name)) for each in fields(self)]
         joined: list[Any] = [a + b if isinstance(a, tuple) else np.append(a, b) for a, b in pairs]
         return Fleet(*joined)
+
+    def check_change(self, row: int, column: str, values: ArrayLike, place: str) -> None:
+        """Refuse `values` that the units of a row cannot have as their Capacity or FOR."""
+        if not 0 <= row < len(self):
+            raise InputError(
+                phrase(
+                    "{place}: its row must be from 0 to {count}.", place=place, count=len(self) - 1
+                )
+            )
+        most = vector(f"{place}, {column}", values, 0, 1 if column == "FOR" else np.inf).max()
+        if column == "FOR" and most + self.derated_probability[row] > 1 + 1e-12:
+            raise InputError(
+                phrase(
+                    "{place}: a FOR of {value:g} and the Derated probability in {other_place} add "
+                    "up to more than 1.",
+                    place=place,
+                    value=most,
+                    other_place=self.places[row],
+                )
+            )
+
+    @cached_property
+    def seasonal_rows(self) -> Ints:
+        """Those whose units have another capacity in summer or in winter."""
+        seasons = floats([self.summer_capacity, self.winter_capacity])
+        return np.flatnonzero((abs(seasons - self.capacity) > 0).any(axis=0) & (self.count > 0))
+
+    @property
+    def is_seasonal(self) -> bool:
+        return bool(len(self.seasonal_rows))
 
     @property
     def installed(self) -> float:
@@ -141,14 +182,6 @@ class Fleet:
     def failure_frequency(self) -> Floats:
         """How often each unit fails, in the long run."""
         present = (self.count > 0) & (self.capacity > 0)
-        for row in np.flatnonzero(present & (self.derating > 0)):
-            raise NoAnswerError(
-                phrase(
-                    "{place}: the frequency of deficits is not known for a derated unit, as its "
-                    "rates into and out of that state are not given.",
-                    place=self.places[row],
-                )
-            )
         moving = present & (self.outage_rate > 0) & (self.outage_rate < 1)
         for row in np.flatnonzero(moving & ~(self.repair_time > 0)):
             raise NoAnswerError(
@@ -161,6 +194,38 @@ class Fleet:
         return floats(
             np.divide(self.outage_rate, self.repair_time, out=np.zeros(len(self)), where=moving)
         )
+
+    @cached_property
+    def derating_frequency(self) -> Floats:
+        """How often each unit is derated, in the long run."""
+        moving = (self.count > 0) & (self.derating > 0) & (self.derated_probability < 1)
+        for row in np.flatnonzero(moving & ~(self.derated_time > 0)):
+            raise NoAnswerError(
+                phrase(
+                    "{place}, Derated MTTR: frequencies and durations need the mean time that a "
+                    "derated unit stays so. Give Derated MTTR or Derated repair rate.",
+                    place=self.places[row],
+                )
+            )
+        full = 1 - self.outage_rate - self.derated_probability
+        for row in np.flatnonzero(moving & (full < 1e-12)):
+            raise NoAnswerError(
+                phrase(
+                    "{place}: a unit that is never at full capacity has no frequency of deratings. "
+                    "Give its Derated capacity as its Capacity.",
+                    place=self.places[row],
+                )
+            )
+        shares, none = self.derated_probability, np.zeros(len(self))
+        return floats(np.divide(shares, self.derated_time, out=none, where=moving))
+
+
+def _where_known(name: str, values: ArrayLike, rows: int) -> Floats:
+    """Numbers from 0, or NaN."""
+    if isinstance(values, float) and values != values:
+        return np.full(rows, np.nan)
+    unknown = np.isnan(floats(values))
+    return np.where(unknown, np.nan, vector(name, np.where(unknown, 0, values), 0, size=rows))
 
 
 def failing_rows(fleet: Fleet) -> Ints:

@@ -169,7 +169,7 @@ class Indices(ExactIndices):
 def one_area_indices(system: PowerSystem, resolution: float = 0) -> Indices:
     """The exact sum for a system of one area. With a `resolution`, outages go onto that grid."""
     solver = phrase("the exact sum for one area")
-    refuse_other_inputs(system, solver, "maintenance", "load_sd")
+    refuse_other_inputs(system, solver, "maintenance", "load_sd", "derated_time")
     area, *others = system.areas
     if others:
         raise InputError(

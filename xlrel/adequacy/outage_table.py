@@ -55,7 +55,7 @@ def exact_outages(
 ) -> ProbabilitySeries | None:
     """The exact table, or None if it is past the budget."""
     _check_size(fleet)
-    rows, rates = failing_rows(fleet), fleet.failure_frequency if frequencies else None
+    rows, rates = failing_rows(fleet), _rates(fleet) if frequencies else None
     derated = rows[fleet.derating[rows] > 0]
     lattice = common_lattice(np.append(fleet.capacity[rows], fleet.derated_capacity[derated]))
     if lattice is not None and lattice.step >= finest_step(fleet):
@@ -66,7 +66,7 @@ def exact_outages(
 def gridded_outages(fleet: Fleet, resolution: float = 0, frequencies: bool = False) -> OutageTable:
     """The table on a grid that keeps the mean: that of `resolution`, or one in the budget."""
     _check_size(fleet)
-    rows, rates = failing_rows(fleet), fleet.failure_frequency if frequencies else None
+    rows, rates = failing_rows(fleet), _rates(fleet) if frequencies else None
     finest = finest_step(fleet)
     if 0 < resolution < finest:
         raise LimitError(
@@ -133,20 +133,29 @@ def round_up(step: float) -> float:
     return next(float(f"{m * decade:.1g}") for m in (1, 2, 5, 10) if m * decade >= step)
 
 
+def _rates(fleet: Fleet) -> Floats:
+    """For each row, how often a unit is derated and how often it fails."""
+    return np.column_stack([fleet.derating_frequency, fleet.failure_frequency])
+
+
 def _group(fleet: Fleet, row: int, rates: Floats | None) -> _Columns:
     """Columns for 0, 1, 2 ... failed units of one row."""
     count, outage_rate = int(fleet.count[row]), float(fleet.outage_rate[row])
     law = binomial(count, outage_rate)
     if rates is None:
         return [law]
-    moves = count * rates[row] * binomial(count - 1, outage_rate)
+    moves = count * rates[row, 1] * binomial(count - 1, outage_rate)
     return [law, np.append(moves, 0), np.append(0, moves)]
 
 
-def _unit_states(fleet: Fleet, row: int) -> tuple[Floats, Floats]:
+def _unit_states(fleet: Fleet, row: int, rates: Floats | None) -> tuple[Floats, _Columns]:
+    """What one unit loses when it is up, derated and out, and the columns for those states."""
     out, derated = fleet.outage_rate[row], fleet.derated_probability[row]
     lost = fleet.capacity[row] - fleet.derated_capacity[row] if derated else 0
-    return floats([0, lost, fleet.capacity[row]]), floats([max(1 - out - derated, 0), derated, out])
+    columns = [floats([max(1 - out - derated, 0), derated, out])]
+    if rates is not None:
+        columns += [floats([rates[row].sum(), 0, 0]), np.append(0, rates[row])]
+    return floats([0, lost, fleet.capacity[row]]), columns
 
 
 def _moves(columns: _Columns) -> dict[str, Floats]:
@@ -157,7 +166,8 @@ def outage_parts(fleet: Fleet, rates: Floats | None = None) -> Iterator[Probabil
     """Independent outages that add up to the fleet's: a row's, or a derated unit's."""
     for row in failing_rows(fleet).tolist():
         if fleet.derating[row]:
-            yield from [merged(*_unit_states(fleet, row), {})] * int(fleet.count[row])
+            lost, columns = _unit_states(fleet, row, rates)
+            yield from [merged(lost, columns[0], _moves(columns))] * int(fleet.count[row])
         else:
             columns = _group(fleet, row, rates)
             lost = fleet.capacity[row] * np.arange(len(columns[0]))
@@ -194,12 +204,9 @@ def _on_lattice(
     for size in sorted(by_size):
         table.add_even(size, _groups(fleet, by_size[size], rates))
     for row in sorted((r for r in rows if uneven[r]), key=lambda r: fleet.capacity[r]):
-        lost, probabilities = _unit_states(fleet, row)
+        lost, columns = _unit_states(fleet, row, rates)
         below, upper = lattice.bracket(lost)
         split = np.append(1 - upper, upper)
-        columns = [probabilities]
-        if rates is not None:
-            columns += [floats([rates[row], 0, 0]), floats([0, 0, rates[row]])]
         columns = [split * np.tile(column, 2) for column in columns]
         occurring = columns[0] > 0
         shifts = np.append(below, below + 1)[occurring].tolist()

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import MISSING, dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import DurationCurve, HourlyLoad, Load, in_time_order
-from xlrel.adequacy.maintenance import PlannedOutage, Schedule
+from xlrel.adequacy.load_factors import LoadFactors
+from xlrel.adequacy.maintenance import PlannedOutage, Schedule, check_changes
+from xlrel.adequacy.roster import Rating, Roster, check_ratings, roster_of
+from xlrel.adequacy.seasons import months_of_years, summer_rows
 from xlrel.adequacy.weather import weather_edges
 from xlrel.errors import InputError
 from xlrel.language import phrase
@@ -35,6 +38,7 @@ class Area:
     maintenance: Sequence[PlannedOutage] = field(
         default=(), metadata={"input": phrase("Maintenance")}
     )
+    ratings: Sequence[Rating] = field(default=(), metadata={"input": phrase("Unit ratings")})
 
 
 @dataclass(frozen=True)
@@ -152,6 +156,11 @@ class PowerSystem:
     load_sd: float | tuple[float, ...] = field(default=0, metadata={"input": phrase("Load SD")})
     #: What a MWh not supplied costs in each area, if they differ.
     costs: tuple[float, ...] = field(default=(), metadata={"input": phrase("Area costs")})
+    load_factors: LoadFactors | None = field(
+        default=None, metadata={"input": phrase("Load uncertainty")}
+    )
+    #: The months, from 1 to 12, in which units have their summer capacity.
+    summer: tuple[int, ...] = field(default=(), metadata={"input": phrase("Summer capacity")})
 
     def __post_init__(self) -> None:
         check_layout(self.names, self.circuits)
@@ -187,6 +196,12 @@ class PowerSystem:
             vector("Cost", self.costs, 0, size=count)
         if self.weather_years != 1:
             weather_edges(self.loads[0], self.weather_years)
+        for area in self.areas:
+            check_changes(area.fleet, area.maintenance)
+            summer_rows(area.fleet, area.load, self.summer, self.weather_years)
+            if area.ratings:
+                rows = len(in_time_order(area.load, phrase("Unit ratings")).hours)
+                check_ratings(area.fleet, area.ratings, rows)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -237,6 +252,10 @@ class PowerSystem:
         return replace(self, areas=tuple(areas))
 
 
+#: What a solver honours by taking its units from `rosters_of`.
+ROSTERED = ("maintenance", "changes", "ratings", "summer")
+
+
 def refuse_other_inputs(system: PowerSystem, solver: str, *honoured: str) -> None:
     """Each solver names the fields that it honours, so one that is added later is never ignored."""
     for name, label in _given(system):
@@ -257,6 +276,11 @@ def _given(system: PowerSystem) -> Iterator[tuple[str, str]]:
             value = getattr(part, each.name)
             if each.default is not MISSING and value != each.default and value != []:
                 yield each.name, each.metadata.get("input", each.name)
+    for area in system.areas:
+        if any(outage.is_change for outage in area.maintenance):
+            yield "changes", phrase("New capacity and New FOR")
+        if (area.fleet.derated_time > 0).any():
+            yield "derated_time", phrase("Derated MTTR")
 
 
 def peak_shares(system: PowerSystem) -> Floats:
@@ -277,6 +301,23 @@ def schedule_of(system: PowerSystem) -> Schedule:
     return Schedule(system.maintenance, system.hours, years)
 
 
+def rosters_of(system: PowerSystem) -> list[Roster]:
+    """Each area's units through the rows of the load, with all that changes them."""
+    rows, years = len(system.hours), system.weather_years
+    return [
+        roster_of(a.fleet, own, a.ratings, summer_rows(a.fleet, a.load, system.summer, years), rows)
+        for a, own in zip(system.areas, schedule_of(system).absences, strict=True)
+    ]
+
+
+def load_cases(system: PowerSystem) -> list[tuple[float, PowerSystem]]:
+    """The system at each factor on its load, after the probability of that factor."""
+    if system.load_factors is None:
+        return [(1.0, system)]
+    certain = replace(system, load_factors=None)
+    return [(chance, certain.with_load_scaled(factor)) for factor, chance in system.load_factors]
+
+
 def as_one_period(system: PowerSystem) -> PowerSystem:
     """All weather years as one long period, with each year's maintenance in its place."""
     if system.weather_years == 1:
@@ -286,20 +327,25 @@ def as_one_period(system: PowerSystem) -> PowerSystem:
         [replace(a.outage, start=times[a.first], end=times[a.stop], once=True) for a in absences]
         for absences in schedule_of(system).absences
     )
-    areas = (replace(a, maintenance=plan) for a, plan in zip(system.areas, plans, strict=True))
+    areas = [replace(a, maintenance=plan) for a, plan in zip(system.areas, plans, strict=True)]
+    if any(area.fleet.is_seasonal for area in areas):
+        months = partial(np.array, months_of_years(system.loads[0], system.weather_years))
+        loads = (replace(load, calendar=months) for load in system.loads)
+        areas = [replace(area, load=load) for area, load in zip(areas, loads, strict=True)]
     return replace(system, areas=tuple(areas), weather_years=1)
 
 
 def pooled(system: PowerSystem) -> PowerSystem:
     """All areas as one, as they would be with unlimited ties."""
     first, *others = system.areas
-    fleet, plan = first.fleet, list(first.maintenance)
+    fleet, plan, ratings = first.fleet, list(first.maintenance), list(first.ratings)
     for area in others:
         plan += [replace(outage, row=outage.row + len(fleet)) for outage in area.maintenance]
+        ratings += [replace(rating, row=rating.row + len(fleet)) for rating in area.ratings]
         fleet += area.fleet
     return replace(
         system,
-        areas=(Area("System", fleet, system.pooled_load, plan),),
+        areas=(Area("System", fleet, system.pooled_load, plan, ratings),),
         circuits=(),
         costs=(),
         stores=[replace(store, area=0) for store in system.stores],

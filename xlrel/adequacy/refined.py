@@ -40,16 +40,17 @@ class RefinedCapacity(AvailableCapacity, ABC):
         """The same solution for other outage rates."""
 
     def _failure_entries(self, loads: ArrayLike, sd: float) -> Floats:
-        # Each unit's frequency of failure times the slope of LOLP in its outage rate, summed.
+        # Each unit's frequency of each loss times the slope of LOLP in its probability, summed.
         fleet = self.fleet
-        rates, moving = fleet.failure_frequency, fleet.failure_frequency > 0
-        if sd or not moving.any() or self.lolp(loads).min() > 1 - 1e-5:
+        rates = floats([fleet.derating_frequency, fleet.failure_frequency])
+        if sd or not rates.any() or self.lolp(loads).min() > 1 - 1e-5:
             return self.coarse.failure_entries(loads, sd)
-        room = np.minimum(fleet.outage_rate, 1 - fleet.outage_rate)
-        step = _NUDGE * float((room[moving] / rates[moving]).min())
+        chances = floats([fleet.derated_probability, fleet.outage_rate])
+        room = np.minimum(chances, 1 - chances.sum(axis=0))
+        step = _NUDGE * float((room[rates > 0] / rates[rates > 0]).min())
         less, more = (
-            self._solved(replace(fleet, outage_rate=fleet.outage_rate + by * rates)).lolp(loads)
-            for by in (-step, step)
+            self._solved(replace(fleet, derated_probability=derated, outage_rate=out)).lolp(loads)
+            for derated, out in (chances - step * rates, chances + step * rates)
         )
         return np.maximum(more - less, 0) / (2 * step)
 

@@ -149,6 +149,9 @@ class Number(_Numeric):
     def read(self, grid: Grid, label: str) -> float:
         return self.typed(self.number(one_cell(grid, label), label))
 
+    def sweeps(self, grid: Grid) -> bool:
+        return (grid.height, grid.width) != (1, 1)
+
     def typed(self, value: float) -> float:
         return int(value) if self.bounds.whole else float(value)
 

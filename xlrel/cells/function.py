@@ -87,7 +87,7 @@ class Parameter:
         grid = Grid.of(value, data)
         if self.is_left_out(grid):
             return _SKIPPED
-        if (grid.height, grid.width) != (1, 1) and isinstance(self.argument, Number):
+        if isinstance(self.argument, Number) and self.argument.sweeps(grid):
             values = Numbers("", self.argument.bounds, self.argument.measure).read(grid, label)
             return _Sweep(self.argument, values)
         return self.argument.read(grid, label)

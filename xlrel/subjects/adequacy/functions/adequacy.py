@@ -19,7 +19,9 @@ from xlrel.adequacy.load import (
     with_hours,
     year_starts,
 )
+from xlrel.adequacy.load_factors import LoadFactors
 from xlrel.adequacy.outage_table import poisson_outage_table
+from xlrel.adequacy.seasons import refuse_seasons
 from xlrel.cells.arguments import Choice, Number, TableOf
 from xlrel.cells.output import Rows, table, to_rows
 from xlrel.cells.registry import cell_function
@@ -29,6 +31,7 @@ from xlrel.language import phrase
 from xlrel.probability.arrays import ratio
 from xlrel.probability.reshaping import coarsen
 from xlrel.probability.series import FrequencyRule, ProbabilitySeries
+from xlrel.subjects.adequacy.functions.arguments import or_factors
 from xlrel.subjects.adequacy.functions.load_models import Loads
 from xlrel.subjects.adequacy.functions.risk_tables import (
     WORST_ROWS,
@@ -51,9 +54,13 @@ MOST_OUTAGE_ROWS = 5000
 
 _UNITS_HELP = "Generating units: Capacity and FOR, and more if you like."
 Units = Annotated[Fleet, TableOf(_UNITS_HELP, UNITS, fleet_of)]
+FixedUnits = Annotated[Fleet, TableOf(_UNITS_HELP, UNITS, lambda t: refuse_seasons(fleet_of(t)))]
 # A Generation keeps its outage tables, so functions that take the same range build them once.
 Supplies = Annotated[Generation, TableOf(_UNITS_HELP, UNITS, lambda t: Generation(fleet_of(t)))]
-Maintenance = Annotated[Table | None, TableOf("Planned outages.", MAINTENANCE, allow_empty=True)]
+Maintenance = Annotated[
+    Table | None,
+    TableOf("Planned outages, and changes of capacity or FOR.", MAINTENANCE, allow_empty=True),
+]
 
 LOAD_SD = Number(
     "The standard deviation in MW of one normal error in the load, the same in every hour.",
@@ -66,8 +73,8 @@ COMMON_LOAD_SD = Number(
 )
 LOAD_SCALE = Number("A factor on the load, but not on wind and solar; else 1.", POSITIVE)
 RESOLUTION = Number("A grid in MW to share outages onto, keeping their mean.", POSITIVE)
-LoadSd = Annotated[float, LOAD_SD]
-CommonLoadSd = Annotated[float, COMMON_LOAD_SD]
+LoadSd = Annotated[float | LoadFactors, or_factors(LOAD_SD)]
+CommonLoadSd = Annotated[float | LoadFactors, or_factors(COMMON_LOAD_SD)]
 LoadScale = Annotated[float, LOAD_SCALE]
 Resolution = Annotated[float, RESOLUTION]
 Target = Annotated[
@@ -87,7 +94,7 @@ Index = Annotated[targets.Index, Choice("The index to meet.", ("LOLE", "LOLE day
     ),
 )
 def outage_table(
-    units: Units,
+    units: FixedUnits,
     resolution: Resolution = 0,
     model: Annotated[
         Literal["binomial", "Poisson"],
@@ -341,7 +348,7 @@ def firm_needed(
 @cell_function(
     CATEGORY, ("=REL_IMBALANCE({100,0.1}, 60)", [["Value", "Probability"], [-40, 0.9], [60, 0.1]])
 )
-def imbalance(units: Units, load: Loads) -> ProbabilitySeries:
+def imbalance(units: FixedUnits, load: Loads) -> ProbabilitySeries:
     """The series of load minus available generation, with frequencies if the units allow.
 
     Outages go on a grid where REL_OUTAGE_TABLE puts them on one. If that could move LOLP or EPNS by

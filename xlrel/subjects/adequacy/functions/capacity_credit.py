@@ -7,6 +7,7 @@ from xlrel.adequacy.credit import Measure, exact_credit, with_profile
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.indices import one_area_indices
 from xlrel.adequacy.load import Load, in_time_order
+from xlrel.adequacy.load_factors import LoadFactors
 from xlrel.adequacy.power_system import PowerSystem, as_one_period
 from xlrel.adequacy.simulation.credit import simulated_credit
 from xlrel.adequacy.simulation.run import DEFAULT_YEARS, SimulationPlan
@@ -90,7 +91,7 @@ def _system(
     added_storage: Table | None,
     weather_years: int,
     maintenance: Table | None,
-    load_sd: float,
+    load_sd: float | LoadFactors,
 ) -> PowerSystem:
     """As it is before the addition."""
     if storage or added_storage:

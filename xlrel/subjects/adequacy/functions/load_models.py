@@ -6,10 +6,12 @@ from typing import Annotated, Literal
 from xlrel.adequacy import load_models
 from xlrel.adequacy.load import Load, duration_curve, in_time_order
 from xlrel.adequacy.load import load_series as series_of_load
+from xlrel.adequacy.load_factors import seven_steps
 from xlrel.cells.arguments import Choice, Number, Range, TableOf
 from xlrel.cells.output import Rows, table
 from xlrel.cells.registry import cell_function
 from xlrel.errors import InputError
+from xlrel.language import phrase
 from xlrel.probability.series import ProbabilitySeries
 from xlrel.subjects.adequacy.tables.load import DAILY_CYCLE, LOAD, read_load, steps_of
 from xlrel.subjects.adequacy.tables.profiles import Profile, read_profiles
@@ -130,6 +132,34 @@ def load_duration(
     """The duration curve of the net load, at evenly spaced shares of the time."""
     curve = duration_curve(load, points)
     return table({"Load": curve.levels[::-1], "Time exceeded": curve.exceeded[::-1]})
+
+
+@cell_function(
+    CATEGORY,
+    (
+        "=REL_LOAD_UNCERTAINTY(0.02)",
+        [
+            ["Factor", "Probability"],
+            *([0.94, 0.006], [0.96, 0.061], [0.98, 0.242], [1, 0.382]),
+            *([1.02, 0.242], [1.04, 0.061], [1.06, 0.006]),
+        ],
+    ),
+)
+def load_uncertainty(
+    share: Annotated[
+        float,
+        Number(
+            "The standard deviation of the forecast error as a share of the load, such as 2%.",
+            Bounds(least=0, below=1 / 3),
+        ),
+    ],
+) -> Rows:
+    """The customary seven steps of load forecast uncertainty, to give as load_sd.
+
+    They stand for a normal error, from three standard deviations under the forecast to three over.
+    """
+    factors, probabilities = seven_steps(share)
+    return table({phrase("Factor"): factors, phrase("Probability"): probabilities})
 
 
 @cell_function(

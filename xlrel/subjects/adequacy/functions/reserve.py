@@ -7,11 +7,12 @@ from xlrel.adequacy.approximations import Approximation, Method, approximate_imb
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import HOURS_IN_YEAR
 from xlrel.adequacy.reserve import OptimalReserve
+from xlrel.adequacy.seasons import refuse_seasons
 from xlrel.cells.arguments import Choice, Number, TableOf
 from xlrel.cells.registry import cell_function
 from xlrel.cells.results import Result, Results
 from xlrel.errors import NoAnswerError
-from xlrel.subjects.adequacy.functions.adequacy import CATEGORY, LoadSd, Units
+from xlrel.subjects.adequacy.functions.adequacy import CATEGORY, LOAD_SD, FixedUnits
 from xlrel.subjects.adequacy.tables.units import UNITS, fleet_of
 from xlrel.tables.measures import TIME
 from xlrel.tables.schema import BETWEEN_ZERO_AND_ONE, POSITIVE
@@ -44,9 +45,9 @@ APPROXIMATE = Results[Approximation](
     CATEGORY, ('=REL_ADEQUACY_APPROX({100,0.05,10}, 900, "LOLP", 50)', 0.2785279072), APPROXIMATE
 )
 def adequacy_approx(
-    units: Units,
+    units: FixedUnits,
     load: Annotated[float, Number("The mean load, in MW.")],
-    load_sd: LoadSd = 0,
+    load_sd: Annotated[float, LOAD_SD] = 0,
     method: Annotated[
         Method,
         Choice("The approximation.", ("normal", "lumped", "tail state", "tail normal", "gamma")),
@@ -93,7 +94,7 @@ def optimal_reserve(
     unserved_cost: Annotated[float, Number("The cost of a kWh not supplied.", POSITIVE)],
     peak_hours: Annotated[float, Number("The year's energy over its peak load.", POSITIVE, TIME)],
     units: Annotated[Fleet | None, TableOf("Units, to size the reserve.", UNITS, fleet_of)] = None,
-    load_sd: LoadSd = 0,
+    load_sd: Annotated[float, LOAD_SD] = 0,
     method: Annotated[
         Literal["exact", "normal"], Choice("The law of the outages.", ("exact", "normal"))
     ] = "exact",
@@ -109,7 +110,7 @@ def optimal_reserve(
     costs = (capital_cost, annual_charge, unserved_cost, peak_hours)
     if units is None and not load_sd:
         return _ReserveOnGrid(*costs)
-    fleet = Fleet.of([], []) if units is None else units
+    fleet = Fleet.of([], []) if units is None else refuse_seasons(units)
     way: Method = "normal" if method == "normal" else "tail state"
     need = approximate_imbalance(fleet, fleet.installed, load_sd, way, tail=0)
     return _ReserveOnGrid(*costs, need.mixture, need.resolution)

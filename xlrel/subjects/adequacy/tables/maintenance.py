@@ -11,15 +11,14 @@ from xlrel.errors import InputError
 from xlrel.language import known_as, phrase
 from xlrel.probability.arrays import Floats
 from xlrel.subjects.adequacy.tables.timed_load import axis_of_load
-from xlrel.subjects.adequacy.tables.units import UNIT_NAME
+from xlrel.subjects.adequacy.tables.units import UNIT_NAME, UnitNames
 from xlrel.tables.account import rows_named
 from xlrel.tables.columns import COUNT
 from xlrel.tables.looks import Values, holds_words, numeric, says
-from xlrel.tables.measures import NUMBER
-from xlrel.tables.schema import WHOLE_FROM_ONE, Column, Schema, Sign
+from xlrel.tables.measures import NUMBER, POWER
+from xlrel.tables.schema import FROM_ZERO, WHOLE_FROM_ONE, Column, Schema, Sign, probability_column
 from xlrel.tables.signs import NAMED_COUNTS
 from xlrel.tables.table import Table
-from xlrel.tables.text import name_key, quoted, suggestion
 from xlrel.tables.time_text import DAY
 from xlrel.tables.times import SERIALS, looks_like_dates, moments, seconds_of
 from xlrel.tables.timing.wording import shown
@@ -70,11 +69,12 @@ _RETURN = r"return\w*|back|restor\w+|in service|ввод\w*"
 
 MAINTENANCE = Schema(
     "Maintenance",
-    "Planned outages. Each row gives its first and last date, or week, or day, or hour.",
+    "Planned outages and changes of units. Each row gives its first and last date, or week, or "
+    "day, or hour.",
     (
         replace(UNIT_NAME, help="The name of a row of Units.", required=True),
         *_span_columns("week"),
-        replace(COUNT, help="How many units of that row are away; 1 if blank."),
+        replace(COUNT, help="How many units of that row are away or changed; 1 if blank."),
         *_span_columns("day"),
         *_span_columns("hour"),
         Column(
@@ -86,6 +86,18 @@ MAINTENANCE = Schema(
             "Last date",
             "The last day away, or the date and time of return.",
             synonyms="End date, End, To, Дата окончания, Окончание, Конец",
+        ),
+        Column(
+            "New capacity",
+            "With this, the units are not away, but each has this capacity.",
+            POWER,
+            FROM_ZERO,
+            "New rating, Новая мощность",
+        ),
+        probability_column(
+            "New FOR",
+            "With this, the units are not away, but have this forced outage rate. MTTR stays.",
+            "New forced outage rate, New outage rate, New EFOR, New EFORd, Новая аварийность",
         ),
     ),
     synonyms="Planned maintenance, Planned outages, Ремонты, Плановые ремонты",
@@ -99,8 +111,8 @@ MAINTENANCE = Schema(
             words=r"derat\w+|reduction|unavailable|available|remaining|curtail\w+|снижение",
             look=numeric,
             doubt=phrase(
-                "looks like a partial outage, but here a unit is away in full. If it is, split "
-                "the unit into two rows of Units, and plan one of them."
+                "looks like a partial outage, but here a unit is away in full. If it is, give the "
+                'MW that each unit has left in a column "New capacity".'
             ),
         ),
         Sign(
@@ -121,23 +133,21 @@ def maintenance_of(table: Table, fleet: Fleet, load: Load) -> list[PlannedOutage
     if not len(table):
         return []
     hourly = in_time_order(load, phrase("Planned maintenance"))
-    keys = [name_key(name) for name in fleet.names]
+    units = UnitNames(fleet)
+    new = [
+        [None if value != value else value for value in table.numbers(column, np.nan).tolist()]
+        for column in ("New capacity", "New FOR")
+    ]
     counts = table.numbers("Count", 1)
     spans = {s: [table.numbers(f"{end} {s}", 0) for end in ("First", "Last")] for s in _SPANS}
     dated = _dated_spans(table, hourly)
     outages = []
     for row, name in enumerate(table.names("Name")):
-        if (found := keys.count(name_key(name))) != 1:
-            cause = (
-                phrase("{name} names several rows of Units.", name=quoted(name))
-                if found
-                else phrase("{name} is not in Units.", name=quoted(name))
-            )
-            table.refuse(row, "Name", cause + suggestion(name, fleet.names) * (not found))
+        unit = units.row(name, table.place(row) + ", " + table.named("Name"))
         start, end = dated[row] if row in dated else _numbered_span(table, row, spans, hourly)
-        unit, count = keys.index(name_key(name)), int(counts[row])
         if start < end:
-            outages.append(PlannedOutage(unit, start, end, count, table.place(row), row in dated))
+            window = (unit, start, end, int(counts[row]), table.place(row), row in dated)
+            outages.append(PlannedOutage(*window, new[0][row], new[1][row]))
     return outages
 
 

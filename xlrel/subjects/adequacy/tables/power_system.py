@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import Load, in_time_order
+from xlrel.adequacy.load_factors import LoadFactors
 from xlrel.adequacy.power_system import Area, PowerSystem
 from xlrel.language import phrase
 from xlrel.subjects.adequacy.tables.area_costs import costs_of
@@ -14,6 +15,7 @@ from xlrel.subjects.adequacy.tables.maintenance import maintenance_of
 from xlrel.subjects.adequacy.tables.profiles import less_profiles
 from xlrel.subjects.adequacy.tables.storage import stores_of
 from xlrel.subjects.adequacy.tables.ties import area_numbers, circuits_of
+from xlrel.subjects.adequacy.tables.unit_ratings import RatingsTable, ratings_of
 from xlrel.tables.columns import AREA
 from xlrel.tables.table import Table
 
@@ -27,9 +29,11 @@ def system_of(
     storage: Table | None = None,
     maintenance: Table | None = None,
     load_scale: float = 1,
-    load_sd: float = 0,
+    load_sd: float | LoadFactors = 0,
     weather_years: int = 1,
     area_costs: Table | None = None,
+    unit_ratings: RatingsTable | None = None,
+    summer: tuple[int, ...] = (),
     label: str = AREA_LOADS.label,
 ) -> PowerSystem:
     """`loads` and `profiles` are ranges or grids, and `label` names the loads in messages.
@@ -48,16 +52,25 @@ def system_of(
     )
     circuits = circuits_of(ties, names, label) if ties else ()
     plan = maintenance_of(maintenance, fleet, by_name[names[0]]) if maintenance else []
+    ratings = ratings_of(unit_ratings, fleet, by_name[names[0]], label) if unit_ratings else []
     areas = []
     for number, (name, load) in enumerate(by_name.items()):
         rows = [row for row, home in enumerate(homes) if home == number]
         own = [replace(o, row=rows.index(o.row)) for o in plan if homes[o.row] == number]
+        rated = [replace(r, row=rows.index(r.row)) for r in ratings if homes[r.row] == number]
         units = fleet if len(names) == 1 else fleet.part(rows)
         scaled = load if load_scale == 1 else load.adjusted(scale=load_scale)
-        areas.append(Area(name, units, scaled, tuple(own)))
+        areas.append(Area(name, units, scaled, tuple(own), tuple(rated)))
     costs = costs_of(area_costs, names, label) if area_costs else ()
     return PowerSystem(
-        tuple(areas), circuits, tuple(stores_of(storage, names)), weather_years, load_sd, costs
+        tuple(areas),
+        circuits,
+        tuple(stores_of(storage, names)),
+        weather_years,
+        0 if isinstance(load_sd, LoadFactors) else load_sd,
+        costs,
+        load_factors=load_sd if isinstance(load_sd, LoadFactors) else None,
+        summer=summer,
     )
 
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from xlrel.adequacy.fleet import Fleet
-from xlrel.language import phrase
+from xlrel.errors import InputError
+from xlrel.language import joined, phrase
+from xlrel.probability.arrays import Floats
 from xlrel.subjects.adequacy.tables.outages import (
     AVAILABILITY,
     AVAILABILITY_SIGN,
@@ -15,11 +17,14 @@ from xlrel.subjects.adequacy.tables.outages import (
     with_one_outage_model,
 )
 from xlrel.tables import signs
-from xlrel.tables.columns import AREA, COUNT, NAME, RATES_AND_TIMES
-from xlrel.tables.looks import Values, all_of, from_zero
-from xlrel.tables.measures import POWER
-from xlrel.tables.schema import FROM_ZERO, Column, Schema, Sign, probability_column
+from xlrel.tables.columns import AREA, COUNT, NAME, RATES_AND_TIMES, rate_or_time
+from xlrel.tables.doubts import is_ignored
+from xlrel.tables.headers import read_heading
+from xlrel.tables.looks import Values, all_of, from_zero, says, stem
+from xlrel.tables.measures import POWER, RATE, TIME
+from xlrel.tables.schema import FROM_ZERO, POSITIVE, Column, Schema, Sign, probability_column
 from xlrel.tables.table import Table
+from xlrel.tables.text import name_key, quoted, suggestion
 
 UNIT_NAME = replace(
     NAME, synonyms=f"{NAME.synonyms}, Unit name, Unit, Generator, Plant, Агрегат, Блок, Генератор"
@@ -34,6 +39,8 @@ _NOT_RATED = (
     r"storage|cost|price|credit|year|date|opt|mod|extendable|p nom max|ucap|unforced|uprate|derate|"
     r"heat|thermal|units|no|number|суммарная|общая|тепловая"
 )
+_WINTER = r"winter|зим\w+"
+_SEASONS = rf"summer|лет\w+|{_WINTER}"
 
 
 def _may_be_grouped(values: Values) -> bool:
@@ -42,6 +49,30 @@ def _may_be_grouped(values: Values) -> bool:
         return True
     rows = np.column_stack([values.beside["Capacity"].by_row, values.by_row])
     return bool((rows[1:] == rows[:-1]).all(axis=1).sum() < 2)
+
+
+def _beside_a_capacity(values: Values) -> bool:
+    """Whether a season's column is a season's. Where no other can be, it is the Capacity."""
+    named = {h.column.name for text in values.headers if (h := read_heading(text, UNITS))}
+    if "Capacity" in named or not set(_BY_SEASON) <= named:
+        return "Capacity" in named
+    others = [text for text in values.headers if not says(text, _SEASONS) and not is_ignored(text)]
+    rated = any(says(stem(text), _RATED) and not says(text, _NOT_RATED) for text in others)
+    return rated or says(values.header, _WINTER)
+
+
+def _season(name: str, russian: str) -> Column:
+    return Column(
+        f"{name} capacity",
+        f"The capacity of one unit in {name.lower()}; Capacity if blank. It needs the months of "
+        "summer.",
+        POWER,
+        FROM_ZERO,
+        f"Net {name} capacity, {name} net capacity, {name} rating, {russian}",
+        summable=True,
+        look=_beside_a_capacity,
+        ambiguous=True,
+    )
 
 
 UNITS = Schema(
@@ -80,10 +111,44 @@ UNITS = Schema(
         ),
         AVAILABILITY,
         signs.IN_SERVICE,
+        _season("Summer", "Летняя мощность, Мощность летом"),
+        _season("Winter", "Зимняя мощность, Мощность зимой"),
+        Column(
+            "Derated MTTF",
+            "The mean time at full capacity for each derating. With Derated MTTR it gives the "
+            "Derated probability, unless that is given.",
+            TIME,
+            POSITIVE,
+            "Partial MTTF, Mean time to derating, Наработка до снижения мощности",
+        ),
+        Column(
+            "Derated MTTR",
+            "The mean time that a unit stays derated. Frequencies and durations need it.",
+            TIME,
+            POSITIVE,
+            "Partial MTTR, Partial outage MTTR, Partial mean time to repair, Derated duration, "
+            "Длительность снижения мощности",
+        ),
+        Column(
+            "Derated failure rate",
+            "Deratings per unit of time at full capacity: 1 / Derated MTTF.",
+            RATE,
+            FROM_ZERO,
+            "Partial failure rate, Интенсивность частичных отказов",
+        ),
+        Column(
+            "Derated repair rate",
+            "Returns to full capacity per unit of time derated: 1 / Derated MTTR.",
+            RATE,
+            POSITIVE,
+            "Partial repair rate, Интенсивность восстановления мощности",
+        ),
     ),
     synonyms="Unit, Generators, Generating units, Generation, Fleet, Агрегаты, Генераторы, Блоки, "
     "Энергоблоки, Генерация",
-    ignored="Capacity factor, Total capacity, Heat rate, Ramp rate, Unit type, Unit cost",
+    ignored="Capacity factor, Total capacity, Heat rate, Ramp rate, Unit type, Unit cost, "
+    "Planned net summer capacity uprate, Planned net winter capacity uprate, "
+    "Planned net summer capacity derate, Planned net winter capacity derate",
     signs=(
         # Beside a count, the capacity of a plant may be that of one unit or of all.
         Sign("Capacity", _RATED, from_zero, f"{_NOT_RATED}|plant|station|site"),
@@ -112,11 +177,20 @@ UNITS = Schema(
 )
 
 
+_BY_SEASON = ("Summer capacity", "Winter capacity")
+_DERATED_RATES = {"Derated MTTF", "Derated MTTR", "Derated failure rate", "Derated repair rate"}
+
+
 def fleet_of(table: Table) -> Fleet:
     capacity = table.numbers("Capacity")
     outage_rate, repair_time = outage_model(table)
     derated = table.numbers("Derated capacity", np.nan)
     chance = table.numbers("Derated probability", np.nan)
+    derated_time: Floats | float = np.nan
+    if _DERATED_RATES & table.headings.keys():
+        outage_rate, repair_time, chance, derated_time = _three_states(
+            table, outage_rate, repair_time, chance
+        )
     for row in np.flatnonzero(np.isnan(derated) & (chance > 0)):
         table.refuse(row, "Derated capacity", phrase("it is needed beside a Derated probability."))
     for row in np.flatnonzero(np.isnan(chance) & (derated > 0) & (derated != capacity)):
@@ -131,4 +205,62 @@ def fleet_of(table: Table) -> Fleet:
         table.names("Name", ""),
         table.names("Area", ""),
         [table.place(row) for row in range(len(table))],
+        derated_time,
+        *(table.numbers(name, np.nan) if table.has(name) else np.nan for name in _BY_SEASON),
     )
+
+
+def _three_states(
+    table: Table, outage_rate: Floats, repair_time: Floats, chance: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The FOR, MTTR, derated probability and derated time of units with rates for that state.
+
+    A probability that is given wins, as FOR does. Rates count in the time at full capacity.
+    """
+    entering = rate_or_time(table, "Derated failure rate", "Derated MTTF")
+    leaving = rate_or_time(table, "Derated repair rate", "Derated MTTR")
+    rated = (entering >= 0) | (leaving > 0)
+    for row in np.flatnonzero(np.isnan(chance) & (entering > 0) & np.isnan(leaving)):
+        table.refuse(row, "Derated MTTR", phrase("it is needed beside a Derated MTTF or rate."))
+    no_repair = np.isnan(rate_or_time(table, "Repair rate", "MTTR"))
+    no_failure = np.isnan(rate_or_time(table, "Failure rate", "MTTF"))
+    by_rates = rated & np.isnan(table.numbers("FOR", np.nan)) & ~no_repair & ~no_failure
+    with np.errstate(all="ignore"):
+        # The time derated for each hour at full capacity.
+        odds = np.where(entering == 0, 0, entering / leaving)
+        # `outage_rate` from rates is the share of the time not derated that is spent out.
+        working = 1 - outage_rate
+        implied = working * odds / (1 + odds * np.where(by_rates, working, 1))
+        chance = np.where(np.isnan(chance), implied, chance)
+        lost = np.nan_to_num(chance)
+        outage_rate = np.where(by_rates, outage_rate * (1 - lost), outage_rate)
+        full = 1 - outage_rate - lost
+        repair_time = np.where(rated & no_repair, repair_time * working / full, repair_time)
+        time = np.where(np.isnan(leaving), chance / full / entering, 1 / leaving)
+    repair_time, time = (np.where(np.isfinite(t), t, np.nan) for t in (repair_time, time))
+    return outage_rate, repair_time, chance, time
+
+
+class UnitNames:
+    """Finds the rows of Units that other tables name."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._names = fleet.names
+        self._rows: dict[str, list[int]] = {}
+        for row, name in enumerate(fleet.names):
+            self._rows.setdefault(name_key(name), []).append(row)
+
+    def __contains__(self, name: str) -> bool:
+        return name_key(name) in self._rows
+
+    def row(self, name: str, place: str) -> int:
+        rows = self._rows.get(name_key(name), [])
+        if len(rows) == 1:
+            return rows[0]
+        cause = (
+            phrase("{name} names several rows of Units.", name=quoted(name))
+            if rows
+            else phrase("{name} is not in Units.", name=quoted(name))
+            + suggestion(name, self._names)
+        )
+        raise InputError(joined([place, cause], ": "))
