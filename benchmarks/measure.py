@@ -32,14 +32,14 @@ def main(module: str, case_name: str, side_number: str, data: str, clock_name: s
     side = [case.ours, *case.peers][int(side_number)]
     job = side.prepare(Path(data) if data else None)
     prepared, times = clock() - started, []
-    # A short job is repeated for some seconds, so that it meets a quiet moment of the machine.
-    while sum(times[1:]) < (10 if len(times) <= side.repeats else 3):
+    # A short job is repeated for over a second, so that it meets a quiet moment of the machine.
+    while sum(times[1:]) < (3 if len(times) <= side.repeats else 1.2):
         if cache := sys.modules.get("xlrel.cells.cache"):
             cache.CACHE.clear()
         started = clock()
         answers = [float(answer) for answer in job()]
         times.append(clock() - started)
-        if times[0] > 30:
+        if times[0] > 15:
             times.append(times[0])
     figures = {"answers": answers, "prepare": prepared, "first": times[0], "best": min(times[1:])}
     print("\n" + json.dumps(figures | {"megabytes": peak_megabytes()}))

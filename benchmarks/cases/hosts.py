@@ -1,6 +1,7 @@
 """What the add-ins cost on the Python side. xlwings runs on the tests' stand-in for COM."""
 
 import json
+import math
 import subprocess
 import sys
 from collections.abc import Callable
@@ -11,16 +12,9 @@ from benchmarks.case import Case, Job, Side
 from xlrel.hosts.launch import python_arguments
 
 CALLS = 1000
-MOST_SECONDS_ADDED = 0.0002
+MOST_SECONDS_A_CALL = 0.0002
 
 Call = Callable[[float], float]
-
-
-def engine() -> Call:
-    from xlrel.cells.registry import find
-
-    law, reliability = find("REL_WEIBULL").body(2.0, 1000.0), find("REL_RELIABILITY").body
-    return lambda time: float(reliability(law, time))
 
 
 def excel() -> Call:
@@ -48,9 +42,8 @@ def warm_case(name: str, route: Callable[[], Call]) -> Case:
     return Case(
         f"{CALLS:,} warm scalar calls, {name}",
         Side("xlrel", partial(warm, route, CALLS), repeats=15),
-        [Side("the engine alone", partial(warm, engine, CALLS), repeats=15)],
-        target=1,
-        allowance=CALLS * MOST_SECONDS_ADDED,
+        expected=[sum(math.exp(-((number / CALLS) ** 2)) for number in range(CALLS))],
+        most_seconds=CALLS * MOST_SECONDS_A_CALL,
     )
 
 
