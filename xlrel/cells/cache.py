@@ -120,3 +120,7 @@ class Cache:
 
 
 CACHE = Cache()
+
+# Until it has freed one large block, glibc hands all free memory back after each call, and the
+# next call spends up to half its time on page faults. The block is never touched, and so is free.
+bytes(16_000_000)

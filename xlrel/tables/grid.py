@@ -4,11 +4,12 @@ import datetime as dt
 import marshal
 import numbers
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import Any, overload
 
 import numpy as np
 
@@ -37,6 +38,33 @@ _BLANK = frozenset({type(None)})
 _HEAD_ROWS = 32
 
 
+class _FloatColumn(Sequence[Cell]):
+    """Some cells over an array. Most of such a column is only ever wanted as that array."""
+
+    def __init__(self, head: Sequence[Cell], tail: Floats) -> None:
+        self._head, self._tail = head, tail
+
+    def __len__(self) -> int:
+        return len(self._head) + len(self._tail)
+
+    def __iter__(self) -> Iterator[Cell]:
+        return chain(self._head, self._tail.tolist())
+
+    @overload
+    def __getitem__(self, index: int) -> Cell: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Cell]: ...
+    def __getitem__(self, index: int | slice) -> Cell | list[Cell]:
+        rows, top = range(len(self))[index], len(self._head)
+        if isinstance(rows, int):
+            return self._head[rows] if rows < top else self._tail.item(rows - top)
+        if rows.step != 1:
+            return list(self)[index]
+        cells: list[Cell] = self._tail[max(rows.start - top, 0) : max(rows.stop - top, 0)].tolist()
+        cells[:0] = self._head[rows.start : rows.stop]
+        return cells
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Cells, column by column. A blank is None, text is trimmed, and an error is its text.
@@ -45,7 +73,7 @@ class Grid:
     for a CSV file. `notes` are what the user must be told of how the cells were come by.
     """
 
-    columns: list[list[Cell]]
+    columns: Sequence[list[Cell] | _FloatColumn]
     first_row: int = 1
     first_column: int = 1
     separator: str = ""
@@ -66,9 +94,7 @@ class Grid:
         if (tail := _float_tail(value, data)) is not None:
             head = cls.of(value[: -tail.shape[1]])  # type: ignore[index]
             if head.width == len(tail) and tail.size <= MOST_CELLS:
-                grid = cls(tail.tolist())
-                for column, top in zip(grid.columns, head.columns, strict=True):
-                    column[:0] = top
+                grid = cls(list(map(_FloatColumn, head.columns, tail)))
                 vars(grid).update(types=[types | {float} for types in head.types], float_tail=tail)
                 return grid
         rows = _rows(value)
@@ -163,7 +189,7 @@ def is_error(cell: object) -> bool:
     return isinstance(cell, str) and cell in ERROR_TEXTS
 
 
-def _extent(column: list[Cell]) -> tuple[int, int]:
+def _extent(column: Sequence[Cell]) -> tuple[int, int]:
     start = next(index for index, cell in enumerate(column) if cell is not None)
     stop = len(column)
     # A whole-column reference ends in a million blanks: drop them in large bites.

@@ -53,7 +53,7 @@ class Timed:
             raise NoAnswerError(
                 phrase("This is a list, whose times stay in their own unit anyway.")
             )
-        columns = Grid.of(self.table.understood()).columns
+        columns = [list(cells) for cells in Grid.of(self.table.understood()).columns]
         size = TIME.size(self.unit.name)
         for cells, (name, heading) in zip(columns, self.table.headings.items(), strict=True):
             measure = heading.column.measure

@@ -104,7 +104,7 @@ def _note_words(table: Table) -> None:
         table.notes_on_demand.append(partial(_words_read, heading, cells, table.rows))
 
 
-def _words_read(heading: Heading, cells: list[Cell], rows: Sequence[int]) -> list[str]:
+def _words_read(heading: Heading, cells: Sequence[Cell], rows: Sequence[int]) -> list[str]:
     texts = list(dict.fromkeys(name_of(cells[row]) for row in rows if cells[row] is not None))
     if all(key(text) in _USUAL_WORDS or not is_telling(STATUS, text) for text in texts):
         return []
