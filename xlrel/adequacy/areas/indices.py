@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import get_args
 
 import numpy as np
 
@@ -11,15 +12,16 @@ from xlrel.adequacy.areas.distributions import RowBatch, Tallied
 from xlrel.adequacy.areas.flows import TieFlow
 from xlrel.adequacy.areas.pair import is_pair, pair_deficit
 from xlrel.adequacy.areas.row_sums import RowSums
+from xlrel.adequacy.areas.shares import served_last, share_of
 from xlrel.adequacy.areas.summation import Summation, Total
 from xlrel.adequacy.areas.system import AreaImbalances
 from xlrel.adequacy.available_capacity import TabledCapacity
 from xlrel.adequacy.exact_indices import ExactIndices
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import HourlyLoad, sum_of_daily_peaks, sums_by_month
-from xlrel.adequacy.power_system import Rule
+from xlrel.adequacy.power_system import Rule, SharingRule
 from xlrel.errors import InputError
-from xlrel.language import phrase
+from xlrel.language import joined, phrase
 from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.series import ProbabilitySeries
 
@@ -45,14 +47,21 @@ class Interconnection:
         """Of the whole system, which no rule changes, or of one area.
 
         Under `last`, the area gets only the help that no other area can use. Under `first`, it
-        has first call on every surplus. No area ever exports more than its own surplus.
+        has first call on every surplus. In both, no area exports more than its own surplus. The
+        other rules are those of `sharing.share_deficit`, and the areas' parts add up to the whole.
         """
-        if rule not in ("last", "first"):
-            raise InputError(phrase("The rule must be last or first."))
-        key: tuple[int | None, Rule] = (None, "last")
-        if area is not None:
-            key = (self._number(area), rule)
-        return self._risks.setdefault(key, Risk(self.sums, *key))
+        if rule not in get_args(Rule):
+            rules = joined(get_args(Rule), ", ")
+            raise InputError(phrase("The rule must be one of {rules}.", rules=rules))
+        number = None if area is None else self._number(area)
+        if number is not None and rule in get_args(SharingRule):
+            if self.system.timing is None:
+                raise InputError(phrase("Imbalances have no loads to share a deficit by."))
+            if not served_last(self.system, number, rule):
+                return self._risks.setdefault((number, rule), SharedRisk(self.sums, number, rule))
+        if number is None or rule != "first":
+            rule = "last"
+        return self._risks.setdefault((number, rule), Risk(self.sums, number, rule))
 
     def flow(self, sender: str, receiver: str) -> TieFlow:
         ends = self._number(sender), self._number(receiver)
@@ -112,7 +121,10 @@ class Risk(ExactIndices):
             return _alone_by_row(self.sums.system)
         if self._both_at_once:
             return np.minimum(self.sums.by_row(self._measure), [1, np.inf])
-        lolp, epns = (self.sums.by_row(self._measure, tally) for tally in _TALLIES)
+        lolp, epns = (
+            self.sums.by_row(self._measure, tally, self._other_breakpoints(tally))
+            for tally in _TALLIES
+        )
         return np.column_stack([np.minimum(lolp, 1), epns])
 
     @property
@@ -151,6 +163,9 @@ class Risk(ExactIndices):
             return rows.bounds
         return floats(np.minimum(rows.bounds, rows.isolated[self.area]))
 
+    def _other_breakpoints(self, tally: Tallied) -> bool:
+        return False
+
     def _sum(self, tally: Tallied) -> float:
         index = _TALLIES.index(tally)
         if self._alone:
@@ -161,12 +176,35 @@ class Risk(ExactIndices):
         tally = "nothing" if self._both_at_once else tally
         if tally not in self._totals:
             indices = [0, 1] if self._both_at_once else [_TALLIES.index(tally)]
-            self._totals[tally] = self.sums.total(self._measure, self._bounds, indices, tally)
+            self._totals[tally] = self.sums.total(
+                self._measure, self._bounds, indices, tally, self._other_breakpoints(tally)
+            )
         return self._totals[tally]
 
     @cached_property
     def _totals(self) -> dict[Tallied, Total]:
         return {}
+
+
+@dataclass(frozen=True, eq=False)
+class SharedRisk(Risk):
+    """An area's indices under a rule by which it may give up load to help another."""
+
+    area: int
+
+    @property
+    def _both_at_once(self) -> bool:
+        return False
+
+    def _measure(self, system: AreaImbalances) -> Callable[[RowBatch], Floats]:
+        return partial(share_of, system, self.area, self.rule)
+
+    def _bounds(self, rows: RowSums) -> Floats:
+        return super()._bounds(rows) if self.rule == "own load first" else rows.bounds
+
+    def _other_breakpoints(self, tally: Tallied) -> bool:
+        # An error in the loads changes the shares too, and where a load ends.
+        return tally == "power" or self.rule != "own load first"
 
 
 def integration_error(risk: Risk) -> float:

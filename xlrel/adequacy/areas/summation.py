@@ -117,10 +117,14 @@ class Summation:
                 yield batch, part.system.distinct[1][batch.rows], found
         self.work += meter.work
 
-    def by_row(self, measure: Measure, tally: Tallied = "nothing") -> Floats:
+    def by_row(
+        self, measure: Measure, tally: Tallied = "nothing", other_breakpoints: bool = False
+    ) -> Floats:
         """For each row of the loads as they were given."""
         if self._errors:
-            return self._as_given(self._from_distinct(self._integrated_rows(measure, tally)))
+            exact_size = np.inf if other_breakpoints else self._exact_size
+            found = self._integrated_rows(measure, tally, exact_size)
+            return self._as_given(self._from_distinct(found))
         return self._as_given(self._by_row(self._parts, measure, tally))
 
     def _from_distinct(self, found: Sequence[Floats]) -> list[Floats]:
@@ -136,10 +140,10 @@ class Summation:
         self.work += meter.work
         return found
 
-    def _integrated_rows(self, measure: Measure, tally: Tallied) -> list[Floats]:
+    def _integrated_rows(self, measure: Measure, tally: Tallied, exact_size: float) -> list[Floats]:
         """For the distinct rows of each period. Every row needs a whole rule of its own."""
         counts = [np.full(len(e.hours), np.ptp(e.span) / _WIDEST_STEP) for e in self._errors]
-        while self._exact_size > (size := sum(each.sum() for each in counts)):
+        while exact_size > (size := sum(each.sum() for each in counts)):
             rules = [e.trapezoid(each) for e, each in zip(self._errors, counts, strict=True)]
             parts = [RowSums(e.shifted(n)) for e, n in zip(self._errors, rules, strict=True)]
             before, found = self.work, self._by_row(parts, measure, tally)
@@ -148,7 +152,7 @@ class Summation:
             hours = np.concatenate([each.hours for each in self._errors])
             error = _share(hours @ abs(np.concatenate([*gaps])), hours @ np.concatenate(means))
             affordable = min(size * _growth(error, self.work - before), 4 * MOST_NODES)
-            if self._exact_size <= _WORTH_EXACT * affordable:
+            if exact_size <= _WORTH_EXACT * affordable:
                 break
             if _is_last(affordable / size, error) or error <= _CLOSE:
                 return means if error <= MOST_ERROR else _refuse(error)

@@ -59,7 +59,8 @@ class AreaImbalances:
     `timing` is one of the loads, for the days and months of the rows.
 
     With maintenance, the `periods` have laws of their own. `load_sds` is each area's part of one
-    normal error in the loads. `details` has further columns for each row, which one result needs.
+    normal error in the loads. `details` has further columns that keep rows apart: for areas of
+    units, their must-take output, if there is any. That and the `costs` decide who goes without.
     """
 
     names: tuple[str, ...]
@@ -74,6 +75,7 @@ class AreaImbalances:
     periods: tuple[MaintenancePeriod, ...] = ()
     load_sds: tuple[float, ...] = ()
     details: Floats | None = None
+    costs: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         check_layout(self.names, self.circuits)
@@ -93,12 +95,13 @@ class AreaImbalances:
     @classmethod
     def of_network(cls, network: PowerSystem, resolution: float = 0) -> "AreaImbalances":
         """With a `resolution`, outages and help are shared onto that grid, keeping their means."""
-        honoured = ("circuits", "maintenance", "load_sd")
+        honoured = ("circuits", "maintenance", "load_sd", "costs")
         refuse_other_inputs(network, phrase("the exact sum over areas"), *honoured)
         tables = [Generation(area.fleet, (), resolution) for area in network.areas]
         whole, periods = [each.supply() for each in tables], _periods(network, tables)
         supplies = {*whole, *(supply for _, each in periods for supply in each)}
         laws = {supply: NormalMixture.around(-supply.available, 0) for supply in supplies}
+        must_take = np.column_stack([load.must_take for load in network.loads])
         return cls(
             network.names,
             tuple(laws[supply] for supply in whole),
@@ -114,6 +117,8 @@ class AreaImbalances:
                 for rows, each in periods
             ),
             tuple(load_sds(network).tolist()) if network.load_sd else (),
+            must_take if must_take.any() else None,
+            network.costs,
         )
 
     @classmethod

@@ -95,21 +95,35 @@ class AreasQuery:
 
     def shares(self) -> Rows:
         whole = replace(self, area=None).risk.eens
-        rows = self._area_rows(["EENS"], _RULES)
+        rules = _RULES if self.rule in _RULES else (*_RULES, self.rule)
+        rows = self._area_rows(["EENS"], rules)
         columns: dict[str, object] = {phrase("Area"): self.interconnection.system.names}
-        for rule, name in zip(_RULES, (phrase("Served last"), phrase("Served first")), strict=True):
+        headers = phrase("Served last"), phrase("Served first"), phrase("By the rule")
+        for rule, name in zip(rules, headers, strict=False):
             columns[name] = floats([row[2] for row in rows if row[1] == rule]) / (whole or 1)
         return table(columns)
 
     def cost_of_deficit(self) -> float:
-        if not self.cost:
+        names = self.interconnection.system.names
+        costs = dict(zip(names, self.system.costs or [self.cost] * len(names), strict=True))
+        if not (self.cost or self.system.costs):
             raise NoAnswerError(
                 phrase("The cost of the deficit needs the cost of a MWh not supplied.")
             )
-        return self.cost * self.risk.eens
+        if self.area is not None or len(set(costs.values())) == 1:
+            return costs[self.area or names[0]] * self.risk.eens
+        if self.rule in _RULES and len(names) > 2:
+            raise NoAnswerError(
+                phrase(
+                    "With Area costs, the system's cost depends on who goes without. Give the "
+                    "rule proportional, least damage or own load first."
+                )
+            )
+        return sum(replace(self, area=name).cost_of_deficit() for name in names)
 
     def rule_used(self) -> str:
-        return phrase("none needed") if self.area is None else RULE_NAMES[self.rule]
+        needed = self.area is not None or len(set(self.interconnection.system.costs)) > 1
+        return RULE_NAMES[self.rule] if needed else phrase("none needed")
 
     def resolution(self) -> float:
         system = self.interconnection.system
@@ -297,7 +311,8 @@ AREAS = Results[AreasQuery](
     _Asked("period", "The length of the loads.", AreasQuery.period, "h"),
     _Asked(
         "area shares",
-        "A table of each area's EENS as a share of the system's, served last and first.",
+        "A table of each area's EENS as a share of the system's: served last, served first, and "
+        "under any other rule that is given.",
         AreasQuery.shares,
     ),
     _like(

@@ -17,6 +17,7 @@ from xlrel.cells.arguments import Choice, Number, Range, TableOf, Text
 from xlrel.cells.output import Rows, table
 from xlrel.cells.registry import cell_function
 from xlrel.cells.results import Result, Results
+from xlrel.errors import InputError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, ratio
 from xlrel.probability.normal import NormalMixture
@@ -28,7 +29,7 @@ from xlrel.subjects.adequacy.functions.area_results import (
     AreasQuery,
     TieQuery,
 )
-from xlrel.subjects.adequacy.functions.area_rules import SHARING_RULES
+from xlrel.subjects.adequacy.functions.area_rules import SHARING_RULES, AreaCosts, AreaRule
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS
 from xlrel.subjects.adequacy.tables.imbalances import (
     BALANCES,
@@ -45,7 +46,7 @@ from xlrel.tables.table import Table
 
 CATEGORY = "Interconnected areas"
 
-RULE = Choice(
+_EXTREME_RULE = Choice(
     "last (the default): the area gets only the help that no other can use. first: it has first "
     "call on every surplus. Any other way of sharing surplus lies between them.",
     ("last", "first"),
@@ -79,7 +80,6 @@ AreaName = Annotated[
 ]
 Sender = Annotated[str, Text("The area that the flow leaves.", zero_is_text=True)]
 Receiver = Annotated[str, Text("The area that it enters.", zero_is_text=True)]
-AreaRule = Annotated[Rule, RULE]
 Resolution = Annotated[float, RESOLUTION]
 
 _UNITS = '{"Capacity","FOR","Area";100,0.1,"A";100,0.1,"B"}'
@@ -100,12 +100,14 @@ def areas(
     resolution: Resolution = 0,
     maintenance: Maintenance = None,
     load_sd: CommonLoadSd = 0,
+    area_costs: AreaCosts = None,
 ) -> AreasQuery:
     """Exact loss-of-load indices of interconnected areas: of the whole system, or of one area.
 
-    Ties are lossless, and power may pass through an area. An area exports only its own surplus.
-    The system has a deficit when any load is left unserved after all possible help, which does not
-    depend on the rule. With two areas the rules agree.
+    Ties are lossless, and power may pass through an area. The system has a deficit when any load
+    is left unserved after all possible help, which does not depend on the rule. Under proportional
+    and least damage, an area may give up load to help another. Under the other rules it exports
+    only its own surplus, and with two areas those agree.
 
     An area of over 18 units whose capacities have many decimals goes on a grid. The results
     resolution and error bound then say how fine it is, and how far off the indices can be.
@@ -114,6 +116,8 @@ def areas(
     numerical integral, and the result error bound is a cautious estimate of its error. Results
     by row, day and month are then good to about 1%.
     """
+    if cost and area_costs:
+        raise InputError(phrase("Give one cost for all areas or the table Area costs, not both."))
     system = system_of(
         units,
         loads,
@@ -122,6 +126,7 @@ def areas(
         maintenance=maintenance,
         load_scale=load_scale,
         load_sd=load_sd,
+        area_costs=area_costs,
         label=phrase("Loads"),
     )
     interconnection = Interconnection(AreaImbalances.of_network(system, resolution))
@@ -173,7 +178,7 @@ def imbalance_areas(
     imbalances: Imbalances,
     ties: Ties = None,
     area: AreaName = "",
-    rule: AreaRule = "last",
+    rule: Annotated[Rule, _EXTREME_RULE] = "last",
     resolution: Resolution = 0,
 ) -> AreasQuery:
     """As REL_AREAS, for areas given by an imbalance series, a normal imbalance or a mixture.
