@@ -12,6 +12,8 @@ from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import DurationCurve, HourlyLoad, Load, in_time_order
 from xlrel.adequacy.load_factors import LoadFactors
 from xlrel.adequacy.maintenance import PlannedOutage, Schedule, check_changes
+from xlrel.adequacy.resources import DemandResponse, check_resources
+from xlrel.adequacy.resources import StorageUnit as StorageUnit
 from xlrel.adequacy.roster import Rating, Roster, check_ratings, roster_of
 from xlrel.adequacy.seasons import months_of_years, summer_rows
 from xlrel.adequacy.weather import weather_edges
@@ -68,47 +70,6 @@ class Circuit:
             )
 
 
-@dataclass(frozen=True)
-class StorageUnit:
-    """A battery or the like, in the area numbered `area` from 0.
-
-    It charges and discharges at up to `power`, and can deliver `energy`. The round-trip
-    `efficiency` is lost on charging. It starts each year with `initial_energy`, or else full.
-    While it is out, it keeps its charge and can do nothing.
-    """
-
-    power: float
-    energy: float
-    efficiency: float = 1
-    initial_energy: float | None = None
-    area: int = 0
-    name: str = ""
-    outage_rate: float = 0
-    repair_time: float = np.nan
-    place: str = field(default="Storage", compare=False)
-
-    def __post_init__(self) -> None:
-        vector(f"{self.place}, Power", self.power, 0)
-        vector(f"{self.place}, Energy", self.energy, 0)
-        vector(f"{self.place}, Efficiency", self.efficiency, 0, 1)
-        vector(f"{self.place}, FOR", self.outage_rate, 0, 1)
-        vector(f"{self.place}, Initial energy", self.initial, 0)
-        if self.initial > self.energy:
-            raise InputError(
-                phrase(
-                    "{place}, Initial energy: {initial:g} is above the Energy of {energy:g}. "
-                    "Lower it, or leave it blank to start full.",
-                    place=self.place,
-                    initial=self.initial,
-                    energy=self.energy,
-                )
-            )
-
-    @property
-    def initial(self) -> float:
-        return self.energy if self.initial_energy is None else self.initial_energy
-
-
 def check_layout(names: Sequence[str], circuits: Sequence[Circuit]) -> None:
     if not names or len(set(names)) < len(names):
         raise InputError(phrase("A network needs one area or more, each with a name of its own."))
@@ -161,6 +122,9 @@ class PowerSystem:
     )
     #: The months, from 1 to 12, in which units have their summer capacity.
     summer: tuple[int, ...] = field(default=(), metadata={"input": phrase("Summer capacity")})
+    responses: Sequence[DemandResponse] = field(
+        default=(), metadata={"input": phrase("Demand response")}
+    )
 
     def __post_init__(self) -> None:
         check_layout(self.names, self.circuits)
@@ -174,15 +138,7 @@ class PowerSystem:
                         other_name=self.names[0],
                     )
                 )
-        for store in self.stores:
-            if not 0 <= store.area < count:
-                raise InputError(
-                    phrase(
-                        "{place}, Area: it must be from 0 to {count}.",
-                        place=store.place,
-                        count=count - 1,
-                    )
-                )
+        check_resources(self.stores, self.responses, count, self.areas[0].load)
         sds = self.load_sd if isinstance(self.load_sd, Sequence) else [self.load_sd] * count
         if len(sds) != count:
             raise InputError(
@@ -349,5 +305,6 @@ def pooled(system: PowerSystem) -> PowerSystem:
         circuits=(),
         costs=(),
         stores=[replace(store, area=0) for store in system.stores],
+        responses=[replace(response, area=0) for response in system.responses],
         load_sd=math.fsum(load_sds(system)),
     )

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import HourlyLoad
 from xlrel.adequacy.maintenance import PlannedOutage
@@ -61,6 +63,9 @@ def simulated_system(given: PowerSystem | SystemParts) -> PowerSystem:
     system = given if isinstance(given, PowerSystem) else given._whole()
     honoured = ("circuits", "stores", "maintenance", "weather_years", "load_sd")
     refuse_other_inputs(system, phrase("the simulation"), *honoured)
+    for store in system.stores:
+        if store.hourly_loss or store.charging != store.power or np.any(store.inflow):
+            raise InputError(f"{store.place}: the simulation has no inflow, loss or Charge power.")
     if not all(load.has_hours for load in system.loads):
         raise NoAnswerError(
             phrase(

@@ -10,6 +10,8 @@ from xlrel.adequacy.power_system import Area, PowerSystem
 from xlrel.language import phrase
 from xlrel.subjects.adequacy.tables.area_costs import costs_of
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS, named_areas, read_loads
+from xlrel.subjects.adequacy.tables.demand_response import responses_of
+from xlrel.subjects.adequacy.tables.inflows import Inflows, with_inflows
 from xlrel.subjects.adequacy.tables.load import PlainLoad
 from xlrel.subjects.adequacy.tables.maintenance import maintenance_of
 from xlrel.subjects.adequacy.tables.profiles import less_profiles
@@ -34,6 +36,8 @@ def system_of(
     area_costs: Table | None = None,
     unit_ratings: RatingsTable | None = None,
     summer: tuple[int, ...] = (),
+    demand_response: Table | None = None,
+    inflows: Inflows | None = None,
     label: str = AREA_LOADS.label,
 ) -> PowerSystem:
     """`loads` and `profiles` are ranges or grids, and `label` names the loads in messages.
@@ -65,12 +69,13 @@ def system_of(
     return PowerSystem(
         tuple(areas),
         circuits,
-        tuple(stores_of(storage, names)),
+        tuple(with_inflows(stores_of(storage, names), inflows, by_name[names[0]], label)),
         weather_years,
         0 if isinstance(load_sd, LoadFactors) else load_sd,
         costs,
         load_factors=load_sd if isinstance(load_sd, LoadFactors) else None,
         summer=summer,
+        responses=tuple(responses_of(demand_response, names)),
     )
 
 

@@ -1,7 +1,7 @@
 """Wind, solar and other output that never fails, in a table of its own."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,15 +24,16 @@ from xlrel.tables.account import Account, accounts_for
 from xlrel.tables.columns import AREA
 from xlrel.tables.doubts import ignored
 from xlrel.tables.grid import Grid
-from xlrel.tables.headers import Heading, is_heading
+from xlrel.tables.headers import Heading, is_heading, split_unit
 from xlrel.tables.labels import with_unit
 from xlrel.tables.looks import Values, says
+from xlrel.tables.measures import POWER
 from xlrel.tables.schema import Schema
 from xlrel.tables.table import Table
 from xlrel.tables.text import name_key
 from xlrel.tables.timing.axis import Axis
 from xlrel.tables.timing.matching import matched
-from xlrel.tables.timing.parts import parts_of
+from xlrel.tables.timing.parts import Part, parts_of
 from xlrel.tables.timing.table import TimedColumns
 
 PROFILES = Schema(
@@ -47,11 +48,19 @@ PROFILES = Schema(
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Output in MW, in time order."""
+    """Output in MW, in time order. `parts` has the columns that it is the sum of, by name."""
 
     output: Floats
     axis: Axis
     label: str
+    parts: Mapping[str, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def of_columns(cls, part: Part, columns: Sequence[str], label: str) -> "Profile":
+        outputs, headings = [*map(part.megawatts, columns)], part.table.headings
+        names = (split_unit(headings[name].text, POWER)[0] or name for name in columns)
+        parts = dict(zip(names, outputs, strict=True))
+        return cls(np.sum(outputs, axis=0), part.axis, label, parts)
 
     def beside(self, load: HourlyLoad, load_label: str = "the load") -> Floats:
         """The output in each row of a load."""
@@ -100,8 +109,7 @@ def area_profiles(
             headings[index] = area_heading(group[index], name)
             columns.setdefault(area, []).append(name)
     table, part = even_rows(found, headings)
-    outputs = {area: np.sum([*map(part.megawatts, own)], axis=0) for area, own in columns.items()}
-    return table, {area: Profile(output, part.axis, label) for area, output in outputs.items()}
+    return table, {area: Profile.of_columns(part, own, label) for area, own in columns.items()}
 
 
 def _summed(found: TimedColumns) -> tuple[Table, dict[str, Profile]]:
@@ -111,7 +119,7 @@ def _summed(found: TimedColumns) -> tuple[Table, dict[str, Profile]]:
         raise InputError(phrase("{label}: the table has no rows of data.", label=found.label))
     table = found.table(headings)
     return table, {
-        area: Profile(np.sum([*map(part.megawatts, names)], axis=0), part.axis, found.label)
+        area: Profile.of_columns(part, names, found.label)
         for area, part in parts_of(table, names[0]).items()
     }
 

@@ -1,11 +1,12 @@
 """Batteries and other stores of energy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from xlrel.adequacy.power_system import StorageUnit
+from xlrel.adequacy.resources import StorageUnit
 from xlrel.language import phrase
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS
 from xlrel.subjects.adequacy.tables.outages import (
@@ -24,13 +25,19 @@ from xlrel.tables.schema import FROM_ZERO, Column, Schema, Sign, probability_col
 from xlrel.tables.table import Table
 from xlrel.tables.text import name_key, quoted
 
+
+def one_by_one(table: Table) -> Table:
+    """A row for each resource that is in service."""
+    return signs.one_to_a_row(with_one_outage_model(signs.in_service(table)), "Count")
+
+
 STORAGE = Schema(
     "Storage",
-    "Batteries and other stores, one to a row. A row with no outage data never fails.",
+    "Batteries, reservoirs and other stores, one to a row. A row with no outage data never fails.",
     (
         Column(
             "Power",
-            "The most that it charges or discharges at.",
+            "The most that it discharges at, and charges at unless it has a Charge power.",
             POWER,
             FROM_ZERO,
             "Power capacity, Power rating, Rated power, Discharge power, Мощность",
@@ -68,11 +75,38 @@ STORAGE = Schema(
         COUNT,
         AVAILABILITY,
         signs.IN_SERVICE,
+        Column(
+            "Inflow",
+            "Energy that flows in all the time, as into a reservoir; 0 if blank. For one that "
+            "changes, use the table Inflows.",
+            POWER,
+            FROM_ZERO,
+            "Natural inflow, Mean inflow, Average inflow, Приток, Приточность",
+            summable=True,
+        ),
+        Column(
+            "Charge power",
+            "The most that it takes from the grid: 0 for a reservoir. If blank, its Power.",
+            POWER,
+            FROM_ZERO,
+            "Charging power, Max charge power, Pump power, Pumping power, Мощность заряда",
+            summable=True,
+        ),
+        probability_column(
+            "Hourly loss",
+            "The share of its charge that it loses in an hour; 0 if blank.",
+            "Standing loss, Loss per hour, Потери за час",
+        ),
     ),
     synonyms="Stores, Batteries, Battery, Energy storage, Накопители, Накопители энергии",
     signs=(
-        Sign("Power", r"power|p nom|nameplate capacity", from_zero, r"energy|charge|factor|cost"),
-        Sign("Energy", r"energy|e nom", from_zero, r"initial|min|cost|price"),
+        Sign(
+            "Power",
+            r"power|p nom|nameplate capacity",
+            from_zero,
+            r"energy|charge|charging|pump\w*|factor|cost",
+        ),
+        Sign("Energy", r"energy|e nom", from_zero, r"initial|min|cost|price|inflows?"),
         Sign("Efficiency", r"round ?trip|rte", shares),
         AVAILABILITY_SIGN,
         *signs.SERVICE_SIGNS,
@@ -94,30 +128,42 @@ STORAGE = Schema(
                 "looks like the charge at the start. If it is, add it in MWh as Initial energy."
             ),
         ),
+        Sign(
+            words=r"self discharge|carry ?over|саморазряд",
+            look=not_all(0),
+            without=("Hourly loss",),
+            doubt=phrase(
+                "looks like a loss of charge over time. If it is, add the share that is lost in an "
+                "hour as Hourly loss."
+            ),
+        ),
         signs.cannot_model(
-            r"self discharge|standing loss|min soc|soc min",
+            r"min soc|soc min",
             phrase("a loss or a reserve"),
             phrase("lower Energy or Efficiency to allow for it"),
             neutral=0,
         ),
-        signs.cannot_model(
+        Sign(
+            "Charge power",
             r"^(?:max )?(?:charge|charging|pump|pumping) (?:power|capacity|limit|load|mw)",
-            phrase("a limit on charging alone"),
-            phrase("give the lower of the two limits as Power"),
+            from_zero,
+            r"cost|price|mwh",
+        ),
+        Sign(
+            "Inflow",
+            r"inflows?|приток\w*",
+            not_all(0),
+            doubt=phrase("looks like an inflow. If it is, give it as mean MW under {role}."),
         ),
         *signs.COUNTED,
     ),
-    arrange=lambda table: signs.one_to_a_row(
-        with_one_outage_model(signs.in_service(table)), "Count"
-    ),
+    arrange=one_by_one,
     by_position=11,
 )
 
 
-def stores_of(table: Table | None, areas: Sequence[str] = ("",)) -> list[StorageUnit]:
-    """The stores in these areas. With one area, a store need not name it."""
-    if not table:
-        return []
+def sited(table: Table, areas: Sequence[str]) -> Iterator[dict[str, Any]]:
+    """For each row, what every resource has. With one area, a row need not name it."""
     places, given = [table.place(row) for row in range(len(table))], table.names("Area", "")
     homes = [0] * len(table)
     if len(areas) > 1:
@@ -126,18 +172,26 @@ def stores_of(table: Table | None, areas: Sequence[str] = ("",)) -> list[Storage
         stray = list(named.values())[1]
         cause = phrase("{stray} is a second area, but the load has only one.", stray=quoted(stray))
         table.refuse(given.index(stray), "Area", cause)
-    energy, initial = table.numbers("Energy"), table.numbers("Initial energy", np.nan)
-    outage_rate, repair_time = outage_model(table, default=0)
-    figures = (table.numbers("Power"), energy, table.numbers("Efficiency", 1))
-    return list(
-        map(
-            StorageUnit,
-            *(column.tolist() for column in figures),
-            np.where(np.isnan(initial), energy, initial).tolist(),
-            homes,
-            table.names("Name", ""),
-            outage_rate.tolist(),
-            repair_time.tolist(),
-            places,
-        )
-    )
+    outages = (column.tolist() for column in outage_model(table, default=0))
+    for row in zip(homes, table.names("Name", ""), *outages, places, strict=True):
+        yield dict(zip(("area", "name", "outage_rate", "repair_time", "place"), row, strict=True))
+
+
+def stores_of(table: Table | None, areas: Sequence[str] = ("",)) -> list[StorageUnit]:
+    if not table:
+        return []
+    power, energy = table.numbers("Power"), table.numbers("Energy")
+    initial, charging = (table.numbers(name, np.nan) for name in ("Initial energy", "Charge power"))
+    figures = {
+        "power": power,
+        "energy": energy,
+        "efficiency": table.numbers("Efficiency", 1),
+        "initial_energy": np.where(np.isnan(initial), energy, initial),
+        "inflow": table.numbers("Inflow", 0),
+        "charge_power": np.where(np.isnan(charging), power, charging),
+        "hourly_loss": table.numbers("Hourly loss", 0),
+    }
+    return [
+        StorageUnit(**site, **{name: column[row].item() for name, column in figures.items()})
+        for row, site in enumerate(sited(table, areas))
+    ]
