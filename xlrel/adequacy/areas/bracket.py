@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from xlrel.adequacy.areas.indices import Interconnection, integration_error
-from xlrel.adequacy.available_capacity import AvailableCapacity
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.outage_table import rounded_outages
 from xlrel.adequacy.power_system import PowerSystem, Rule
@@ -39,7 +38,7 @@ class Bracket:
         integration = integration_error(self.interconnection.risk(area, rule))
         if not system.grid:
             return integration
-        risks = (each.risk(area, rule) for each in (self.interconnection, *self._ends))
+        risks = (each.risk(area, rule) for each in (self.interconnection, *self.ends))
         value, low, high = (np.array([risk.lolp, risk.epns]) for risk in risks)
         error = np.maximum(high - value, value - low)
         return (
@@ -68,14 +67,15 @@ class Bracket:
     @cached_property
     def _grids(self) -> dict[NormalMixture, tuple[Fleet, float]]:
         """The units behind each law, and the grid that they were put on."""
-        system = self.interconnection.system
-        fleets = dict(zip(system.laws, (area.fleet for area in self.model.areas), strict=True))
-        for period in system.periods:
-            fleets |= zip(period.laws, period.fleets, strict=True)
-        return {law: (fleet, AvailableCapacity(fleet).grid) for law, fleet in fleets.items()}
+        return {
+            law: (supply.fleet, supply.grid)
+            for period in self.interconnection.system.all_periods
+            for law, supply in zip(period.laws, period.supplies, strict=True)
+        }
 
     @cached_property
-    def _ends(self) -> tuple[Interconnection, Interconnection]:
+    def ends(self) -> tuple[Interconnection, Interconnection]:
+        """The system with its outages rounded down, and up."""
         return self._rounded(up=False), self._rounded(up=True)
 
     def _rounded(self, up: bool) -> Interconnection:

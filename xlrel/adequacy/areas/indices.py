@@ -84,7 +84,9 @@ class Risk(ExactIndices):
     @property
     def lole_days(self) -> float:
         """Expected days with a deficit at the day's riskiest hour."""
-        return sum_of_daily_peaks(self._timing, self.by_row[:, 0])
+        system = self.sums.system
+        steps = zip(system.chances, system.by_step(self._each_row[:, 0]), strict=True)
+        return sum(chance * sum_of_daily_peaks(self._timing, risks) for chance, risks in steps)
 
     @property
     def monthly(self) -> tuple[Floats, Floats]:
@@ -107,7 +109,7 @@ class Risk(ExactIndices):
 
     @property
     def period(self) -> float:
-        return float(self.sums.system.hours.sum())
+        return self._timing.period
 
     @property
     def _energy_demanded(self) -> float:
@@ -117,6 +119,15 @@ class Risk(ExactIndices):
     @cached_property
     def by_row(self) -> Floats:
         """LOLP and EPNS in each row of the loads, in two columns."""
+        return self._over_steps(self._each_row)
+
+    def _over_steps(self, risks: Floats) -> Floats:
+        system = self.sums.system
+        means = np.tensordot(system.chances, system.by_step(risks), 1)
+        return floats(np.minimum(means, [1, np.inf]))
+
+    @cached_property
+    def _each_row(self) -> Floats:
         if self._alone:
             return _alone_by_row(self.sums.system)
         if self._both_at_once:
@@ -135,7 +146,7 @@ class Risk(ExactIndices):
             return self.by_row
         parts = (floats(self._total(tally).by_row) for tally in _TALLIES)  # type: ignore[arg-type]
         lolp, epns = (each[:, index * self._both_at_once] for index, each in enumerate(parts))
-        return np.column_stack([np.minimum(lolp, 1), epns])
+        return self._over_steps(np.column_stack([lolp, epns]))
 
     @property
     def _alone(self) -> bool:
@@ -169,7 +180,7 @@ class Risk(ExactIndices):
     def _sum(self, tally: Tallied) -> float:
         index = _TALLIES.index(tally)
         if self._alone:
-            return float(self.sums.system.hours @ self.by_row[:, index])
+            return float(self.sums.system.hours @ self._each_row[:, index])
         return float(self._total(tally).values[index * self._both_at_once])
 
     def _total(self, tally: Tallied) -> Total:
@@ -216,8 +227,8 @@ def integration_error(risk: Risk) -> float:
 
 def _alone_by_row(system: AreaImbalances) -> Floats:
     risks, sd = np.empty((len(system.hours), 2)), system.load_sds[0]
-    periods = [(period.rows, period.laws) for period in system.periods]
-    for rows, (law,) in periods or [(np.arange(len(risks)), system.laws)]:
+    for period in system.all_periods:
+        rows, (law,) = period.rows, period.laws
         available = -ProbabilitySeries(law.means, law.probabilities)
         supply, loads = TabledCapacity(Fleet.of([], []), available, 0), system.loads[rows, 0]
         risks[rows] = np.column_stack([supply.lolp(loads, sd), supply.epns(loads, sd)])

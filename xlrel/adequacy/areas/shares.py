@@ -33,7 +33,7 @@ def served_last(system: AreaImbalances, area: int, rule: Rule) -> bool:
 
 def sheddable(net_loads: Floats, must_take: Floats | None) -> Floats:
     """The loads that shares are taken of: the demand, and no less than the net load or 0."""
-    return np.maximum(net_loads + (0 if must_take is None else np.maximum(must_take, 0)), 0)
+    return np.maximum(net_loads + (0 if must_take is None else must_take), 0)
 
 
 def cheaper(system: AreaImbalances, area: int, rule: Rule) -> list[int]:

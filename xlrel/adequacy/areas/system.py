@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,17 +11,18 @@ from xlrel.adequacy.areas.distributions import RowBatch, RowDistribution
 from xlrel.adequacy.areas.layout import BlockTree, Corridor, corridors_of
 from xlrel.adequacy.areas.segments import Segment
 from xlrel.adequacy.available_capacity import AvailableCapacity
-from xlrel.adequacy.fleet import Fleet
-from xlrel.adequacy.generation import Generation
 from xlrel.adequacy.load import HourlyLoad
 from xlrel.adequacy.power_system import (
+    ROSTERED,
     Circuit,
     PowerSystem,
     check_layout,
+    load_cases,
     load_sds,
     refuse_other_inputs,
-    schedule_of,
+    rosters_of,
 )
+from xlrel.adequacy.roster import Roster
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
 from xlrel.probability import normal
@@ -46,7 +47,7 @@ class MaintenancePeriod:
     """The `rows` of the load in which each area has these units in service, and so this law."""
 
     rows: Ints
-    fleets: tuple[Fleet, ...]
+    supplies: tuple[AvailableCapacity, ...]
     laws: tuple[NormalMixture, ...]
 
 
@@ -58,9 +59,12 @@ class AreaImbalances:
     period. `resolution` is the grid that was asked for, and `grid` the coarsest that was used.
     `timing` is one of the loads, for the days and months of the rows.
 
-    With maintenance, the `periods` have laws of their own. `load_sds` is each area's part of one
-    normal error in the loads. `details` has further columns that keep rows apart: for areas of
-    units, their must-take output, if there is any. That and the `costs` decide who goes without.
+    Areas of units have the `supplies` behind their laws. If the units change, the `periods` have
+    supplies and laws of their own. `details` has further columns that keep rows apart: for areas of
+    units, any output that was taken off the loads. That and the `costs` decide who goes without.
+
+    `load_sds` is each area's part of one normal error in the loads. With steps of uncertainty, all
+    rows come once for each step, and their hours are times its probability, which `chances` has.
     """
 
     names: tuple[str, ...]
@@ -76,6 +80,8 @@ class AreaImbalances:
     load_sds: tuple[float, ...] = ()
     details: Floats | None = None
     costs: tuple[float, ...] = ()
+    supplies: tuple[AvailableCapacity, ...] = ()
+    chances: tuple[float, ...] = (1.0,)
 
     def __post_init__(self) -> None:
         check_layout(self.names, self.circuits)
@@ -95,30 +101,33 @@ class AreaImbalances:
     @classmethod
     def of_network(cls, network: PowerSystem, resolution: float = 0) -> "AreaImbalances":
         """With a `resolution`, outages and help are shared onto that grid, keeping their means."""
-        honoured = ("circuits", "maintenance", "load_sd", "costs")
+        honoured = ("circuits", "load_sd", "load_factors", "costs", "derated_time", *ROSTERED)
         refuse_other_inputs(network, phrase("the exact sum over areas"), *honoured)
-        tables = [Generation(area.fleet, (), resolution) for area in network.areas]
-        whole, periods = [each.supply() for each in tables], _periods(network, tables)
-        supplies = {*whole, *(supply for _, each in periods for supply in each)}
-        laws = {supply: NormalMixture.around(-supply.available, 0) for supply in supplies}
-        must_take = np.column_stack([load.must_take for load in network.loads])
+        rows, cases = len(network.hours), load_cases(network)
+        rosters, outputs = zip(*(each.less_firm(rows) for each in rosters_of(network)), strict=True)
+        firm, chances = np.column_stack(outputs), floats([chance for chance, _ in cases])
+        must_take = firm + np.maximum(np.column_stack([a.must_take for a in network.loads]), 0)
+        starts = rows * np.arange(len(cases))[:, None]
+        periods = [
+            replace(period, rows=(starts + period.rows).ravel())
+            for period in _periods(rosters, rows, resolution)
+        ]
         return cls(
             network.names,
-            tuple(laws[supply] for supply in whole),
+            periods[0].laws,
             network.circuits,
-            network.net_loads,
-            network.hours,
-            floats([load.energy for load in network.loads]),
+            np.vstack([case.net_loads - firm for _, case in cases]),
+            np.outer(chances, network.hours).ravel(),
+            chances @ floats([[load.energy for load in case.loads] for _, case in cases]),
             resolution,
-            max(resolution, *(supply.grid for supply in supplies)),
+            max(resolution, *(supply.grid for period in periods for supply in period.supplies)),
             network.loads[0],
-            tuple(
-                MaintenancePeriod(rows, tuple(s.fleet for s in each), tuple(laws[s] for s in each))
-                for rows, each in periods
-            ),
+            tuple(periods) if len(periods) > 1 else (),
             tuple(load_sds(network).tolist()) if network.load_sd else (),
-            must_take if must_take.any() else None,
+            np.tile(must_take, (len(cases), 1)) if must_take.any() else None,
             network.costs,
+            periods[0].supplies,
+            tuple(chances.tolist()),
         )
 
     @classmethod
@@ -149,10 +158,24 @@ class AreaImbalances:
         loads, hours = self.loads[rows], self.hours[rows]
         return replace(self, loads=loads, hours=hours, details=details, periods=())
 
+    @property
+    def all_periods(self) -> tuple[MaintenancePeriod, ...]:
+        """The `periods`, or all rows as one."""
+        return self.periods or (
+            MaintenancePeriod(np.arange(len(self.hours)), self.supplies, self.laws),
+        )
+
+    def by_step(self, values: Floats) -> Floats:
+        """What each row has, with a first axis for the step of the load."""
+        return values.reshape(len(self.chances), -1, *values.shape[1:])
+
     @cached_property
     def reach(self) -> float:
         """No imbalance, deficit or flow is larger."""
-        extremes = (float((abs(law.means) + normal.REACH * law.sds).max()) for law in self.laws)
+        extremes = (
+            max(float((abs(law.means) + normal.REACH * law.sds).max()) for law in set(laws))
+            for laws in zip(self.laws, *(period.laws for period in self.periods), strict=True)
+        )
         with np.errstate(over="ignore"):
             return max(sum(extremes) + float(abs(self.loads).max(axis=0).sum()), 1e-200)
 
@@ -272,19 +295,19 @@ class AreaImbalances:
 System = AreaImbalances
 
 
-def _periods(
-    system: PowerSystem, tables: Sequence[Generation]
-) -> list[tuple[Ints, tuple[AvailableCapacity, ...]]]:
-    """The rows with each distinct set of units in service. There are none without maintenance."""
-    if not any(system.maintenance):
-        return []
-    schedule = schedule_of(system)
-    schedule.check_size(sum(len(each.supply().available) for each in tables))
-    by_area = (
-        [each.supply(count) for count in schedule.in_service(each.fleet, area)]
-        for area, each in enumerate(tables)
-    )
-    rows: dict[tuple[AvailableCapacity, ...], list[int]] = {}
-    for supplies, ends in zip(zip(*by_area, strict=True), pairwise(schedule.edges), strict=True):
-        rows.setdefault(supplies, []).extend(range(*ends))
-    return [(np.array(own), supplies) for supplies, own in rows.items()]
+def _periods(rosters: Sequence[Roster], rows: int, resolution: float) -> list[MaintenancePeriod]:
+    """The rows with each distinct set of units in service, at the same ratings."""
+    starts = np.unique(np.concatenate([roster.starts for roster in rosters]))
+    by_area = []
+    for roster in rosters:
+        fleets = roster.fleets_at(starts)
+        supplies = {fleet: AvailableCapacity(fleet, resolution) for fleet in dict.fromkeys(fleets)}
+        by_area.append([supplies[fleet] for fleet in fleets])
+    runs: dict[tuple[AvailableCapacity, ...], list[Ints]] = {}
+    for each, ends in zip(zip(*by_area, strict=True), pairwise([*starts, rows]), strict=True):
+        runs.setdefault(each, []).append(np.arange(*ends))
+    law = cache(lambda supply: NormalMixture.around(-supply.available, 0))
+    return [
+        MaintenancePeriod(np.concatenate(own), each, tuple(map(law, each)))
+        for each, own in runs.items()
+    ]

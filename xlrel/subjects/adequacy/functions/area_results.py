@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-import numpy as np
-
 from xlrel.adequacy.areas.bracket import Bracket
 from xlrel.adequacy.areas.budget import MOST_TABLE_WORK
 from xlrel.adequacy.areas.flows import TieFlow, net_series
@@ -88,9 +86,8 @@ class AreasQuery:
     @property
     def load(self) -> Load:
         """That of the area, or of all areas together."""
-        assert self.pooled  # only areas of units have a load
         if self.area is None:
-            return self.pooled().load
+            return self.system.pooled_load
         return self.system.areas[self.system.names.index(self.area)].load
 
     def shares(self) -> Rows:
@@ -190,16 +187,14 @@ class AreasQuery:
         return to_rows([[phrase("From"), phrase("To"), *map(_OF_TIES.get, results)], *rows])
 
     def hourly(self) -> Rows:
-        hours, risks = self.interconnection.system.hours, self.risk.by_row
-        starts = np.append(0, np.cumsum(hours)[:-1])
+        timing, risks = self.system.loads[0], self.risk.by_row
         rule = (" (" + RULE_NAMES[self.rule] + ")") * (self.area is not None)
         columns = {
-            phrase("Hour"): starts + 1,
+            phrase("Hour"): timing.starts + 1,
             "LOLP" + rule: risks[:, 0],
             "EPNS" + rule: risks[:, 1],
         }
-        timing = self.interconnection.system.timing
-        return table(columns | (start_times(timing) if timing else {}))
+        return table(columns | start_times(timing))
 
 
 def _within_budget(

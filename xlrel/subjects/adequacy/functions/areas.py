@@ -30,6 +30,7 @@ from xlrel.subjects.adequacy.functions.area_results import (
     TieQuery,
 )
 from xlrel.subjects.adequacy.functions.area_rules import SHARING_RULES, AreaCosts, AreaRule
+from xlrel.subjects.adequacy.functions.arguments import Summer, UnitRatings
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS
 from xlrel.subjects.adequacy.tables.imbalances import (
     BALANCES,
@@ -101,6 +102,8 @@ def areas(
     maintenance: Maintenance = None,
     load_sd: CommonLoadSd = 0,
     area_costs: AreaCosts = None,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
 ) -> AreasQuery:
     """Exact loss-of-load indices of interconnected areas: of the whole system, or of one area.
 
@@ -112,9 +115,9 @@ def areas(
     An area of over 18 units whose capacities have many decimals goes on a grid. The results
     resolution and error bound then say how fine it is, and how far off the indices can be.
 
-    The sum over a load error is exact for one area and for small systems. For others it is a
-    numerical integral, and the result error bound is a cautious estimate of its error. Results
-    by row, day and month are then good to about 1%.
+    Load uncertainty in steps is exact. So is a normal load error, for one area and for small
+    systems. For others it is a numerical integral, and the result error bound is a cautious
+    estimate of its error. Results by row, day and month are then good to about 1%.
     """
     if cost and area_costs:
         raise InputError(phrase("Give one cost for all areas or the table Area costs, not both."))
@@ -127,6 +130,8 @@ def areas(
         load_scale=load_scale,
         load_sd=load_sd,
         area_costs=area_costs,
+        unit_ratings=unit_ratings,
+        summer=summer,
         label=phrase("Loads"),
     )
     interconnection = Interconnection(AreaImbalances.of_network(system, resolution))
@@ -147,15 +152,19 @@ def tie_flow(
     resolution: Resolution = 0,
     maintenance: Maintenance = None,
     load_sd: CommonLoadSd = 0,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
 ) -> TieQuery:
     """The emergency flow from one area to another, and what a stronger tie would buy.
 
     Power flows only to relieve a deficit. In a network without loops, each branch balances itself
     before it turns to the middle, and rival branches take turns. With loops, the shortest paths
-    are used first, and those of equal length take turns. The order of rows never matters.
+    are used first. Those of equal length take turns in a triangle, and else fill at the same rate.
+    Names and the order of rows never matter.
 
-    A series of over 20,000 values is shared onto a grid, keeping its mean. With load_sd there is
-    no series, and for a large system the other results are numerical integrals, within 1%.
+    A series of over 20,000 values is shared onto a grid, keeping its mean. With a normal load
+    error there is no series, and for a large system the other results are numerical integrals,
+    within 1%.
     """
     system = system_of(
         units,
@@ -165,6 +174,8 @@ def tie_flow(
         maintenance=maintenance,
         load_scale=load_scale,
         load_sd=load_sd,
+        unit_ratings=unit_ratings,
+        summer=summer,
         label=phrase("Loads"),
     )
     interconnection = Interconnection(AreaImbalances.of_network(system, resolution))
