@@ -31,7 +31,9 @@ UNDEFINED = CellError("#N/A")
 
 def to_cell(value: Any) -> Output:
     """Infinity is the text `inf`, which no spreadsheet can take for a number; None is blank."""
-    if type(value) is not float and isinstance(value, np.generic):
+    if type(value) is str:
+        return value
+    if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
         if math.isfinite(value):

@@ -6,7 +6,11 @@ A probability near 1 shows more, so that 0.99999 never reads as 1.
 import math
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from xlrel.language import phrase
+from xlrel.probability.arrays import Floats
 
 _SMALL, _GROUPED, _LARGE = 1e-3, 1e4, 1e9
 _SCIENTIFIC, _THOUSANDS, _WHOLE, _SHORT = "0.000E+00", "#,##0", "0", "0.0##"
@@ -36,6 +40,14 @@ def number_format(number: float) -> str:
     if size < 10 and size == round(size, 3):
         return _SHORT
     return next((form for least, form in _BANDS if size >= least), _SCIENTIFIC)
+
+
+def format_classes(numbers: Floats) -> NDArray[np.intp]:
+    """Finite numbers of one class have one `number_format`."""
+    sizes = abs(numbers)
+    band = np.searchsorted([least for least, _ in reversed(_BANDS)], sizes, "right")
+    short = sizes == np.minimum(sizes, 10).round(3)
+    return np.asarray(4 * band + 2 * short + (sizes == np.floor(sizes)))
 
 
 def live_formats(cell: str) -> Iterator[tuple[str, str]]:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from xlrel.language import ENGLISH, joined, known_as, phrase, translated
 from xlrel.sheets.drawings.shapes import Picture
+from xlrel.sheets.long_table import LongTable
 from xlrel.tables.headers import read_heading
 from xlrel.tables.package import LAST_ROW, CellRange
 from xlrel.tables.schema import Bounds, Column, Schema
@@ -20,6 +21,7 @@ PAPER_STEP = 0.25
 CHART_ROWS, CHART_PIXELS = 19, (600, 360)
 #: For the column of a chart: to the right of all cells, in its row or the first free one below.
 BESIDE = 0
+_LONG_TABLE = 200
 
 #: A row and a column, counted from 1.
 Place = tuple[int, int]
@@ -206,6 +208,7 @@ class Sheet:
 
     name: str
     language: str = ENGLISH
+    of_values: bool = False
     row: int = 1
     column: int = 1
     frozen_rows: int = 0
@@ -224,6 +227,7 @@ class Sheet:
     charts: list[tuple[int, int, Chart | Picture]] = field(default_factory=list)
     links: dict[Place, SheetRange] = field(default_factory=dict)
     heat_maps: list[CellRange] = field(default_factory=list)
+    long_table: LongTable | None = None
 
     @property
     def has_charts_beside(self) -> bool:
@@ -278,10 +282,31 @@ class Sheet:
             self.name, CellRange(top, self.column, self.row - 1, self.column + width - 1)
         )
 
+    def whole_table(self, rows: Sequence[Sequence[Any]], style: Style = BODY) -> SheetRange:
+        """A header that stays in view, and its rows, as all the rest of the sheet."""
+        self.frozen_rows = top = self.row
+        if not self.of_values or len(rows) <= _LONG_TABLE or len(set(map(len, rows))) > 1:
+            return self.rows(rows, style=style)
+        block = self.rows(rows[:1]).with_room(len(rows) - 1)
+        self.long_table = LongTable(rows[1:], top + 1, self.column, self.language)
+        for index in self.long_table.laid_out:
+            self.row = top + 1 + index
+            self.rows([rows[index + 1]], header=False, style=style)
+        return block
+
+    def value_at(self, place: Place) -> Any:
+        if self.long_table and place not in self.cells:
+            return self.long_table.value_at(*place)
+        return self.cells[place][0]
+
     def inputs(self, schema: Schema | None, rows: Sequence[Sequence[Any]]) -> SheetRange:
         """Rows to fill in, checked as the schema says."""
-        block = self.rows(rows, style=INPUT)
-        for index, text in enumerate(rows[0]):
+        return self._checked(schema, rows[0], self.rows(rows, style=INPUT))
+
+    def _checked(
+        self, schema: Schema | None, header: Sequence[Any], block: SheetRange
+    ) -> SheetRange:
+        for index, text in enumerate(header):
             heading = read_heading(str(text), schema) if schema else None
             if heading and heading.size in (None, 1):
                 self._check(block.column(index).area, heading.column)
@@ -289,7 +314,7 @@ class Sheet:
 
     def whole_input(self, schema: Schema, rows: Sequence[Sequence[Any]]) -> SheetRange:
         """Rows to fill in, and to add to without end."""
-        self.frozen_rows, self.sample = 1, self.inputs(schema, rows)
+        self.sample = self._checked(schema, rows[0], self.whole_table(rows, INPUT))
         self.rules = [replace(r, area=replace(r.area, bottom=LAST_ROW)) for r in self.rules]
         return self.sample
 
@@ -338,6 +363,9 @@ class Sheet:
     def heat_map(self, table: SheetRange) -> None:
         """Shades the figures of a table by their size. Its first row and column are labels."""
         area = table.area
+        if long := self.long_table:  # its figures are about to have a style of their own
+            self.row, self.long_table = long.top, None
+            self.rows(list(zip(*long.columns, strict=True)), header=False)
         figures = SheetRange(self.name, replace(area, top=area.top + 1, left=area.left + 1))
         self.heat_maps.append(figures.area)
         self.cells |= {place: (self.cells[place][0], _IN_HEAT_MAP) for place in figures.places}
@@ -360,6 +388,8 @@ class Book:
     sheets: list[Sheet] = field(default_factory=list)
     #: What each defined name refers to.
     names: dict[str, str] = field(default_factory=dict)
+    #: Only `write_values` is to write it, so a long table need not be laid out cell by cell.
+    of_values: bool = False
 
     def named(self, name: str) -> Sheet:
         """The sheet of this name, which is added if there is none."""
@@ -372,7 +402,7 @@ class Book:
         taken, name, number = {sheet.name.casefold() for sheet in self.sheets}, base, 1
         while name.casefold() in taken:
             name = f"{base[:27]} {(number := number + 1)}"
-        self.sheets.append(sheet := Sheet(name, self.language))
+        self.sheets.append(sheet := Sheet(name, self.language, self.of_values))
         return sheet
 
     def _allowed(self, name: str) -> str:

@@ -77,7 +77,7 @@ def result_book(
     language: str = ENGLISH,
 ) -> Book:
     """A summary first, then the details, then the inputs as they were understood."""
-    book = Book(reports[0].title, language)
+    book = Book(reports[0].title, language, of_values=True)
     summary, data = book.sheet(phrase("Summary")), ValueChartData(book)
     for report in reports:
         summary.gap()
@@ -140,5 +140,4 @@ def _table_sheet(book: Book, name: str, about: str, rows: Sequence[Sequence[Any]
     sheet.title(name)
     sheet.paragraph(about)
     sheet.gap()
-    sheet.frozen_rows = sheet.row
-    return sheet.rows(rows)
+    return sheet.whole_table(rows)

@@ -67,8 +67,7 @@ class ValueChartData(ChartData):
         return "" if (found := self.fixed(words)) is None else str(found)
 
     def _read(self, column: SheetRange) -> list[Any]:
-        cells = self._book.named(column.sheet).cells
-        return [cells[place][0] for place in column.places]
+        return list(map(self._book.named(column.sheet).value_at, column.places))
 
     def _hidden(self, cells: Sequence[Any]) -> SheetRange:
         sheet = self._book.named(phrase("Chart data"))

@@ -15,10 +15,10 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.table import Table, TableColumn
 
 from xlrel import __version__
-from xlrel.cells.output import CellError, to_cell
 from xlrel.language import translated
 from xlrel.sheets.drawings.drawingml import with_pictures
 from xlrel.sheets.layout import HEAT, RULE, Book, Rule, Sheet, Style
+from xlrel.sheets.long_table_writer import cell_value, with_long_tables
 from xlrel.sheets.pages import FOOTER, FOOTER_MARGIN, INSET, MARGINS, Pages
 from xlrel.sheets.sizes import Sizes
 from xlrel.sheets.value_chart_writer import native_chart
@@ -50,21 +50,18 @@ def write_values(book: Book) -> bytes:
             page.add_chart(drawn)
     buffer = io.BytesIO()
     workbook.save(buffer)
-    return with_pictures(buffer.getvalue(), pictures, book.language)
+    long = {pages_of[sheet.name]: sheet.long_table for sheet in book.sheets if sheet.long_table}
+    return with_long_tables(with_pictures(buffer.getvalue(), pictures, book.language), long)
 
 
 def _fill(page: Any, sheet: Sheet, sizes: Sizes) -> None:
-    """A figure that is not defined is blank, as in a template."""
     styled: dict[Style, Any] = {}
 
     def put(row: int, column: int, value: Any, style: Style) -> None:
         cell = page.cell(row, column)
-        value = to_cell(value) if isinstance(value, float) else value
-        if isinstance(value, str):
-            cell.value = None if isinstance(value, CellError) else writable(value) or None
+        cell.value = cell_value(value)
+        if isinstance(cell.value, str):
             cell.data_type = "s"
-        else:
-            cell.value = value
         if style not in styled:
             _apply(cell, style)
             styled[style] = cell._style

@@ -74,7 +74,7 @@ def start_book(
     values: Mapping[str, Any] | None = None,
 ) -> Book:
     """Its first sheet has the notes, and under them any settings, with their `values` by name."""
-    book = Book(title)
+    book = Book(title, of_values=True)
     about = book.sheet("About")
     about.title(title)
     for note in (*notes, "Change the shaded cells as you like, then run: xlrel study <this file>"):

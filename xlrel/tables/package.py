@@ -89,6 +89,11 @@ def unescaped(text: str) -> str:
     return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text)
 
 
+def shows_percent(number_format: str) -> bool:
+    # A % sign in quotes or after a backslash is only decoration.
+    return "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.|_.', "", number_format)
+
+
 def column_number(letters: str) -> int:
     number = 0
     for letter in letters:
@@ -275,7 +280,9 @@ class Package:
         return data.decode(encoding, "replace").replace("\r\n", "\n")
 
     def has_formulas(self, sheet: str) -> bool:
-        return bool(re.search(rb"<(\w+:)?f[ >/]", self.parts[self.sheets[sheet]]))
+        xml = self.parts[self.sheets[sheet]]
+        # The first search starts with a rare letter, and so is many times quicker.
+        return bool(re.search(rb"f(?<=[<:]f)", xml) and re.search(rb"<(\w+:)?f[ >/]", xml))
 
     def with_sheet(self, name: str, xml: str) -> dict[str, str | None]:
         """The changes that add a last sheet, as far as LibreOffice needs them."""

@@ -4,16 +4,23 @@ import io
 import re
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
 from xlrel.tables.grid import MOST_CELLS, Cell, Grid, Percent
-from xlrel.tables.package import WHOLE_SHEET, CellRange, ExcelTable, Package
+from xlrel.tables.package import WHOLE_SHEET, CellRange, ExcelTable, Package, shows_percent
 from xlrel.tables.sheet_xml import SheetXml
+
+if TYPE_CHECKING:
+    from xlrel.tables.plain_sheet import PlainSheets
+
+# The end of a formula that no value follows.
+_UNSAVED = re.compile(rb"(?:</(?:\w+:)?f\s*>|<(?:\w+:)?f\b[^>]*/>)(?!<(?:\w+:)?v>[^<])")
 
 
 class Sheets(ABC):
@@ -91,6 +98,8 @@ class Workbook(Sheets):
         if not self.package.has_formulas(name):
             return False
         stale = self.package.is_stale(name)
+        if not (stale or _UNSAVED.search(self.package.parts[self.package.sheets[name]])):
+            return False
         try:
             formulas = list(SheetXml(self.package.text(self.package.sheets[name])).formulas())
         except (ValueError, IndexError):
@@ -110,43 +119,50 @@ class Workbook(Sheets):
             io.BytesIO(self.package.data), read_only=True, data_only=True, keep_links=False
         )
 
+    @cached_property
+    def _plain(self) -> "PlainSheets":
+        from xlrel.tables.plain_sheet import PlainSheets
+
+        return PlainSheets(self.package.data)
+
     def _read(self, name: str) -> Grid:
-        rows: list[list[Cell]] = []
-        widest = 0
+        from xlrel.tables.plain_sheet import UnusualXmlError
+
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about features that are not read anyway
+                with suppress(UnusualXmlError):
+                    part = self.package.parts[self.package.sheets[name]]
+                    return _grid(self._plain.rows(part), name)
                 sheet = self._book[name]
                 sheet.reset_dimensions()  # the stored extent is often wrong
-                for cells in sheet.iter_rows():
-                    row = [_value(cell) for cell in cells]
-                    while row and row[-1] is None:
-                        row.pop()
-                    rows.append(row)
-                    widest = max(widest, len(row))
-                    if row and widest * len(rows) > MOST_CELLS:
-                        raise LimitError(
-                            phrase(
-                                "The sheet {name} has over {most:,} cells in use.",
-                                name=name,
-                                most=MOST_CELLS,
-                            )
-                        )
+                return _grid((list(map(_value, cells)) for cells in sheet.iter_rows()), name)
         except InputError:
             raise
         except Exception as error:  # openpyxl raises many kinds for a broken part
             raise self.package.damaged() from error
-        while rows and not rows[-1]:
-            rows.pop()
-        return Grid.of(rows)
+
+
+def _grid(saved: Iterable[list[Cell]], name: str) -> Grid:
+    rows: list[list[Cell]] = []
+    widest = 0
+    for row in saved:
+        while row and row[-1] is None:
+            row.pop()
+        rows.append(row)
+        widest = max(widest, len(row))
+        if row and widest * len(rows) > MOST_CELLS:
+            raise LimitError(
+                phrase(
+                    "The sheet {name} has over {most:,} cells in use.", name=name, most=MOST_CELLS
+                )
+            )
+    while rows and not rows[-1]:
+        rows.pop()
+    return Grid.of(rows)
 
 
 def _value(cell: Any) -> Cell:
     value: Cell = cell.value
     is_percent = type(value) in (int, float) and shows_percent(cell.number_format)
     return Percent(cell.value) if is_percent else value
-
-
-def shows_percent(number_format: str) -> bool:
-    # A % sign in quotes or after a backslash is only decoration.
-    return "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.|_.', "", number_format)

@@ -9,8 +9,8 @@ from functools import lru_cache
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
 from xlrel.tables.grid import MOST_CELLS, Cell, Grid, Percent
-from xlrel.tables.package import WHOLE_SHEET, CellRange
-from xlrel.tables.workbook import Sheets, shows_percent
+from xlrel.tables.package import WHOLE_SHEET, CellRange, shows_percent
+from xlrel.tables.workbook import Sheets
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 # Built-in number formats have only a number. From 27 to 36 and from 50 on they are Asian dates.
