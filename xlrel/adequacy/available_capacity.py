@@ -7,7 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrel.adequacy.fleet import Fleet
-from xlrel.adequacy.outage_table import OutageTable, exact_outages, gridded_outages, outage_table
+from xlrel.adequacy.outage_table import (
+    OutageTable,
+    exact_outages,
+    gridded_outages,
+    outage_table,
+    rounded_outages,
+)
 from xlrel.probability import normal
 from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.reshaping import clip, condensed
@@ -60,6 +66,13 @@ class AvailableCapacity:
     @cached_property
     def available_with_frequencies(self) -> ProbabilitySeries:
         return self._available(outage_table(self.fleet, self.resolution, frequencies=True))
+
+    @cached_property
+    def rounded_down_and_up(self) -> list["AvailableCapacity"]:
+        """With every outage rounded to the grid one way, and the other."""
+        fleet, grid = self.fleet, self.grid
+        tables = (-rounded_outages(fleet, grid, up) + fleet.installed for up in (False, True))
+        return [TabledCapacity(fleet, table, grid) for table in tables]
 
     def _available(self, outages: OutageTable) -> ProbabilitySeries:
         lost = -outages.series

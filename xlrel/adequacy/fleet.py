@@ -121,26 +121,6 @@ class Fleet:
         joined: list[Any] = [a + b if isinstance(a, tuple) else np.append(a, b) for a, b in pairs]
         return Fleet(*joined)
 
-    def check_change(self, row: int, column: str, values: ArrayLike, place: str) -> None:
-        """Refuse `values` that the units of a row cannot have as their Capacity or FOR."""
-        if not 0 <= row < len(self):
-            raise InputError(
-                phrase(
-                    "{place}: its row must be from 0 to {count}.", place=place, count=len(self) - 1
-                )
-            )
-        most = vector(f"{place}, {column}", values, 0, 1 if column == "FOR" else np.inf).max()
-        if column == "FOR" and most + self.derated_probability[row] > 1 + 1e-12:
-            raise InputError(
-                phrase(
-                    "{place}: a FOR of {value:g} and the Derated probability in {other_place} add "
-                    "up to more than 1.",
-                    place=place,
-                    value=most,
-                    other_place=self.places[row],
-                )
-            )
-
     @cached_property
     def seasonal_rows(self) -> Ints:
         """Those whose units have another capacity in summer or in winter."""
@@ -232,3 +212,33 @@ def failing_rows(fleet: Fleet) -> Ints:
     """The rows that can lose capacity."""
     fallible = fleet.outage_rate + fleet.derated_probability > 0
     return np.flatnonzero((fleet.count > 0) & (fleet.capacity > 0) & fallible)
+
+
+def check_change(fleet: Fleet, row: int, column: str, values: ArrayLike, place: str) -> None:
+    """Refuse `values` that the units of a row cannot have as their Capacity or FOR."""
+    if not 0 <= row < len(fleet):
+        raise InputError(
+            phrase("{place}: its row must be from 0 to {count}.", place=place, count=len(fleet) - 1)
+        )
+    most = vector(f"{place}, {column}", values, 0, 1 if column == "FOR" else np.inf).max()
+    if column == "FOR" and most + fleet.derated_probability[row] > 1 + 1e-12:
+        raise InputError(
+            phrase(
+                "{place}: a FOR of {value:g} and the Derated probability in {other_place} add "
+                "up to more than 1.",
+                place=place,
+                value=most,
+                other_place=fleet.places[row],
+            )
+        )
+
+
+def with_ratings(fleet: Fleet, count: Floats, capacity: Floats, outage_rate: Floats) -> Fleet:
+    """The same rows, changed. A derated unit gives no more than its new capacity."""
+    return replace(
+        fleet,
+        count=count.astype(np.int64),
+        capacity=capacity,
+        outage_rate=outage_rate,
+        derated_capacity=np.minimum(fleet.derated_capacity, capacity),
+    )

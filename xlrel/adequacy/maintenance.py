@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from xlrel.adequacy.fleet import Fleet
+from xlrel.adequacy.fleet import Fleet, check_change
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, Ints, floats
@@ -67,7 +67,7 @@ class Schedule:
     def __init__(
         self, plans: Sequence[Sequence[PlannedOutage]], hours: Floats, years: Ints
     ) -> None:
-        self.absences = [list(_absences(plan, hours, years)) for plan in plans]
+        self.absences = [absences_of(plan, hours, years) for plan in plans]
         ends = (row for plan in self.absences for away in plan for row in (away.first, away.stop))
         self.edges = sorted({0, len(hours), *ends})
 
@@ -210,7 +210,7 @@ def check_changes(fleet: Fleet, plan: Sequence[PlannedOutage]) -> None:
     for change in (outage for outage in plan if outage.is_change):
         for column, value in (("Capacity", change.new_capacity), ("FOR", change.new_outage_rate)):
             if value is not None:
-                fleet.check_change(change.row, column, value, change.place)
+                check_change(fleet, change.row, column, value, change.place)
         if change.count > fleet.count[change.row]:
             raise InputError(
                 phrase(
@@ -220,6 +220,11 @@ def check_changes(fleet: Fleet, plan: Sequence[PlannedOutage]) -> None:
                     other_place=fleet.places[change.row],
                 )
             )
+
+
+def absences_of(plan: Sequence[PlannedOutage], hours: Floats, years: Ints) -> list[Absence]:
+    """`years` has the first row of each weather year, and last the number of rows."""
+    return list(_absences(plan, hours, years))
 
 
 def _absences(plan: Sequence[PlannedOutage], hours: Floats, years: Ints) -> Iterator[Absence]:

@@ -1,17 +1,19 @@
 """Where a fleet has no exact outage table: the most precise sum for its load, and its error."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from xlrel.adequacy.available_capacity import BIN, AvailableCapacity, TabledCapacity
+from xlrel.adequacy.available_capacity import BIN, AvailableCapacity
 from xlrel.adequacy.fine_table import fine_table
 from xlrel.adequacy.fleet import Fleet, failing_rows
 from xlrel.adequacy.halves import halves_of
 from xlrel.adequacy.load import DurationCurve, HourlyLoad, Load, duration_curve
-from xlrel.adequacy.outage_table import finest_step, round_up, rounded_outages
+from xlrel.adequacy.outage_table import finest_step, round_up
 from xlrel.adequacy.refined import FinerGridCapacity, FineTableCapacity, SplitCapacity
 from xlrel.errors import LimitError
 from xlrel.language import phrase
-from xlrel.probability.arrays import Floats, floats
+from xlrel.probability.arrays import Floats, Ints, floats
 
 #: A figure within this share of the truth counts as exact.
 PRECISE = 1e-6
@@ -24,11 +26,8 @@ _REMOTE, _MATERIAL_IF_REMOTE = 1e-12, 0.05
 _CLOSE = 1e-4
 _MOST_FINER_WORK = 3e8  # states times units
 
-Periods = list[tuple[slice, AvailableCapacity]]
-
-
-def refined(periods: Periods, load: Load, sd: float) -> Periods:
-    return refined_between(periods, load, load, sd)
+Rows = slice | Ints
+Periods = list[tuple[Rows, AvailableCapacity]]
 
 
 def refined_between(periods: Periods, low: Load, high: Load, sd: float, uses: int = 1) -> Periods:
@@ -42,7 +41,7 @@ def refined_between(periods: Periods, low: Load, high: Load, sd: float, uses: in
 
 def _refined(
     supply: AvailableCapacity,
-    rows: slice,
+    rows: Rows,
     low: Load,
     high: Load,
     sd: float,
@@ -95,7 +94,7 @@ def _smooth_enough(supply: AvailableCapacity, sd: float, share: float) -> Availa
     return supply if step == supply.grid else FinerGridCapacity(supply, step)
 
 
-def _rows(load: Load, rows: slice) -> tuple[Floats, Floats]:
+def _rows(load: Load, rows: Rows) -> tuple[Floats, Floats]:
     """Levels and their hours. A duration curve gives steps that lie above it."""
     if isinstance(load, DurationCurve):
         levels = np.append(duration_curve(load, 1001).levels[1:-1], load.peak)
@@ -105,17 +104,27 @@ def _rows(load: Load, rows: slice) -> tuple[Floats, Floats]:
 
 def error_bound(periods: Periods, load: Load, sd: float) -> float:
     """The most that LOLE and EENS can be off, as a share of the values that `periods` give."""
-    if not any(isinstance(supply, FineTableCapacity) or supply.grid for _, supply in periods):
-        return 0.0
-    values = [_risks(supply, rows, load, sd) for rows, supply in periods]
-    errors = [_error(s, rows, load, sd, v) for (rows, s), v in zip(periods, values, strict=True)]
-    value, error = np.sum(values, axis=0), np.sum(errors, axis=0)
+    return mixed_error_bound([(1, periods, load)], sd) if is_rounded(periods) else 0.0
+
+
+def is_rounded(periods: Periods) -> bool:
+    return any(isinstance(supply, FineTableCapacity) or supply.grid for _, supply in periods)
+
+
+def mixed_error_bound(cases: Iterable[tuple[float, Periods, Load]], sd: float) -> float:
+    """The same for the mean over several loads, each given after its probability."""
+    value, error = np.zeros(2), np.zeros(2)
+    for chance, periods, load in cases:
+        for rows, supply in periods:
+            own = _risks(supply, rows, load, sd)
+            value += chance * own
+            error += chance * _error(supply, rows, load, sd, own)
     # A risk of 0 that may not be 0 is wholly wrong.
     shares = np.divide(error, value, out=floats(error > 1e-280), where=value > 1e-280)
     return float(shares.max())
 
 
-def _risks(supply: AvailableCapacity, rows: slice, load: Load, sd: float) -> Floats:
+def _risks(supply: AvailableCapacity, rows: Rows, load: Load, sd: float) -> Floats:
     """LOLE and EENS."""
     if isinstance(load, DurationCurve):
         states = supply.available
@@ -125,8 +134,7 @@ def _risks(supply: AvailableCapacity, rows: slice, load: Load, sd: float) -> Flo
     return floats([risk(levels, sd) @ hours for risk in (supply.lolp, supply.epns)])
 
 
-def _error(supply: AvailableCapacity, rows: slice, load: Load, sd: float, value: Floats) -> Floats:
-    fleet = supply.fleet
+def _error(supply: AvailableCapacity, rows: Rows, load: Load, sd: float, value: Floats) -> Floats:
     if isinstance(supply, FineTableCapacity):
         return _fine_error(supply, rows, load, sd, value)
     if not supply.grid or not _rows(load, rows)[1].any():
@@ -134,15 +142,12 @@ def _error(supply: AvailableCapacity, rows: slice, load: Load, sd: float, value:
     smoothed = _smoothed_error(supply, rows, load, sd, value) if sd else np.full(2, np.inf)
     if (smoothed <= _CLOSE * value).all():
         return smoothed
-    tables = (-rounded_outages(fleet, supply.grid, up) + fleet.installed for up in (False, True))
-    low, high = (
-        _risks(TabledCapacity(fleet, table, supply.grid), rows, load, sd) for table in tables
-    )
+    low, high = (_risks(each, rows, load, sd) for each in supply.rounded_down_and_up)
     return floats(np.minimum(np.maximum(high - value, value - low), smoothed))
 
 
 def _fine_error(
-    supply: FineTableCapacity, rows: slice, load: Load, sd: float, value: Floats
+    supply: FineTableCapacity, rows: Rows, load: Load, sd: float, value: Floats
 ) -> Floats:
     table, (levels, hours) = supply.table, _rows(load, rows)
     if supply.exact:
@@ -167,7 +172,7 @@ def _condensing(value: Floats, period: float) -> Floats:
 
 
 def _smoothed_error(
-    supply: AvailableCapacity, rows: slice, load: Load, sd: float, value: Floats
+    supply: AvailableCapacity, rows: Rows, load: Load, sd: float, value: Floats
 ) -> Floats:
     """Sharing an outage keeps its mean, so it moves a smooth risk only through the curvature.
 

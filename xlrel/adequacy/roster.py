@@ -6,12 +6,12 @@ maintenance plan lie over them all.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from xlrel.adequacy.fleet import Fleet
+from xlrel.adequacy.fleet import Fleet, check_change, with_ratings
 from xlrel.adequacy.maintenance import Absence, Share, shares_of_row
 from xlrel.errors import InputError
 from xlrel.language import phrase
@@ -62,6 +62,14 @@ class Roster:
         """Row 0, and each row of the load at which some unit changes."""
         return np.unique(np.concatenate([[0], *(line.starts for line in self.timelines)]))
 
+    @cached_property
+    def largest(self) -> Fleet:
+        """The fleet with each row's highest capacity and outage rate."""
+        columns = floats([self.fleet.count, self.fleet.capacity, self.fleet.outage_rate])
+        for line in self.timelines:
+            columns[1:, line.row] = line.capacity.max(), line.outage_rate.max()
+        return with_ratings(self.fleet, *columns)
+
     def fleets_at(self, rows: Ints) -> list[Fleet]:
         """The fleet in each of these rows of the load. Those that are alike are one object."""
         fleet, own = self.fleet, [line.row for line in self.timelines]
@@ -75,13 +83,7 @@ class Roster:
         for key, state in dict(zip(keys, states, strict=True)).items():
             columns = floats([fleet.count, fleet.capacity, fleet.outage_rate])
             columns[:, own] = state
-            fleets[key] = replace(
-                fleet,
-                count=columns[0].astype(np.int64),
-                capacity=columns[1],
-                outage_rate=columns[2],
-                derated_capacity=np.minimum(fleet.derated_capacity, columns[1]),
-            )
+            fleets[key] = with_ratings(fleet, *columns)
         return [fleets[key] for key in keys]
 
     def without(self, timelines: Sequence[Timeline]) -> "Roster":
@@ -191,7 +193,7 @@ def check_ratings(fleet: Fleet, ratings: Sequence[Rating], rows: int) -> None:
                         rows=rows,
                     )
                 )
-            fleet.check_change(rating.row, column, values, rating.place)
+            check_change(fleet, rating.row, column, values, rating.place)
             if (rating.row, column) in given:
                 raise InputError(
                     phrase(

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -11,12 +10,15 @@ import numpy as np
 from xlrel.adequacy import precision
 from xlrel.adequacy.indices import Indices
 from xlrel.adequacy.load import HourlyLoad, Load
-from xlrel.errors import InputError, NoAnswerError
+from xlrel.adequacy.service import Service
+from xlrel.errors import InputError, LimitError, NoAnswerError
 from xlrel.language import phrase
 from xlrel.probability.normal import REACH
 from xlrel.probability.search import last_true
 
 Index = Literal["LOLE", "LOLE days", "EENS"]
+
+MOST_SEARCHED = 10_000_000  # listed states times rows times steps of load uncertainty
 
 _PEAKS_EACH_WAY = 5
 
@@ -33,29 +35,26 @@ def risk(indices: Indices, index: Index) -> float:
 def largest_peak(indices: Indices, target: float, index: Index = "LOLE") -> float:
     """The highest peak to which the demand can be scaled with the index at or under `target`."""
     load = _scalable(indices.load)
-    span = _span(indices)
-    return _largest(
-        indices, lambda peak: load.adjusted(scale=peak / load.peak), 1e-12 * span, target, index
-    )
+
+    def at_peak(peak: float) -> Indices:
+        return replace(indices, load=load.adjusted(scale=peak / load.peak))
+
+    return _largest(indices, at_peak, 1e-12 * _span(indices), target, index)
 
 
 def at_other_peaks(indices: Indices) -> dict[float, Indices]:
     """The indices by the factor on the demand, from well under the capacity to beyond it."""
     load = _scalable(indices.load)
-    capacity = indices.generation.fleet.installed / load.peak
+    capacity = _capacity(indices) / load.peak
     below = np.linspace(0.85 * min(1, capacity or 1), 1, _PEAKS_EACH_WAY + 1)
     scales = [
         *below[:-1].tolist(),
         *np.linspace(1, max(1.1, capacity), _PEAKS_EACH_WAY + 1).tolist(),
     ]
-    loads = [load.adjusted(scale) for scale in scales]
-    supplies = precision.refined_between(
-        indices._in_service, loads[0], loads[-1], indices.load_sd, len(loads)
-    )
-    return {
-        scale: _RefinedIndices(indices.generation, each, indices.load_sd, supplies=supplies)
-        for scale, each in zip(scales, loads, strict=True)
-    } | {1.0: indices}
+    cases = [replace(indices, load=load.adjusted(scale)) for scale in scales]
+    service = indices._refined(_for_search(indices), cases[0], cases[-1], len(cases))
+    served = {scale: _served(case, service) for scale, case in zip(scales, cases, strict=True)}
+    return served | {1.0: indices}
 
 
 def can_be_scaled(load: Load) -> bool:
@@ -76,38 +75,49 @@ def firm_capacity_needed(indices: Indices, target: float, index: Index = "LOLE")
 
     It is negative for a system that could lose so much and still meet the target.
     """
-    load = indices.load
-    return 0 - _largest(indices, lambda mw: load.adjusted(shift=mw), -_span(indices), target, index)
+
+    def with_more(megawatts: float) -> Indices:
+        return replace(indices, extra_load=indices.extra_load + megawatts)
+
+    return 0 - _largest(indices, with_more, -_span(indices), target, index)
+
+
+def _capacity(indices: Indices) -> float:
+    return max(indices.generation.fleet.installed, indices._rough_service.most_capacity)
 
 
 def _span(indices: Indices) -> float:
-    size = indices.generation.fleet.installed + float(abs(indices.load.levels).max())
+    size = _capacity(indices) + max(float(abs(load.levels).max()) for _, load in indices._cases)
     return size + REACH * indices.load_sd or 1.0
 
 
-@dataclass(frozen=True, eq=False)
-class _RefinedIndices(Indices):
-    """Indices from given supplies, so that a search need not refine them at each step."""
+def _for_search(indices: Indices) -> Service:
+    service = indices._rough_service
+    if service.listed and service.states * indices._levels.size > MOST_SEARCHED:
+        raise LimitError(
+            phrase(
+                "Too many units are rated hour by hour for an exact search over the load. Rate "
+                "fewer of them so, or use REL_SIMULATE."
+            )
+        )
+    return service
 
-    supplies: precision.Periods = field(default_factory=list)
 
-    @cached_property
-    def _periods(self) -> precision.Periods:
-        return self.supplies
+def _served(indices: Indices, service: Service) -> Indices:
+    """Indices that have not been used yet, with given tables in place of making their own."""
+    vars(indices)["_service"] = service
+    return indices
 
 
 def _largest(
-    indices: Indices, load_at: Callable[[float], Load], low: float, target: float, index: Index
+    indices: Indices, case: Callable[[float], Indices], low: float, target: float, index: Index
 ) -> float:
-    def meeting(supplies: precision.Periods) -> Callable[[float], bool]:
-        fixed = _RefinedIndices(
-            indices.generation, indices.load, indices.load_sd, supplies=supplies
-        )
+    def meeting(service: Service) -> Callable[[float], bool]:
         most = target * (1 + 1e-12)
-        return lambda megawatts: risk(replace(fixed, load=load_at(megawatts)), index) <= most
+        return lambda megawatts: risk(_served(case(megawatts), service), index) <= most
 
-    periods = indices._in_service
-    meets = meeting(periods)
+    service = _for_search(indices)
+    meets = meeting(service)
     if not meets(low):
         raise NoAnswerError(
             phrase(
@@ -131,13 +141,13 @@ def _largest(
         )
     found = _edge(meets, start, high, high)
     reach = max(
-        s.grid * precision.most_failed(s.fleet, 1e-9) if s.is_coarse else 0 for _, s in periods
+        s.grid * precision.most_failed(s.fleet, 1e-9) if s.is_coarse else 0
+        for _, s in service.periods
     )
     # A grid that no one asked for only shows where to look more closely.
     for margin in (reach, 30 * reach) if reach else ():
         ends = max(found - margin, low), found + margin
-        least, most = map(load_at, ends)
-        meets = meeting(precision.refined_between(periods, least, most, indices.load_sd, _STEPS))
+        meets = meeting(indices._refined(service, case(ends[0]), case(ends[1]), _STEPS))
         if meets(ends[0]) and not meets(ends[1]):
             return _edge(meets, *ends, high)
     return found

@@ -1,14 +1,13 @@
 """Outage tables and the loss-of-load indices of one area."""
 
-from dataclasses import replace
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from xlrel.adequacy import precision, targets
 from xlrel.adequacy.fleet import Fleet
-from xlrel.adequacy.generation import Generation
+from xlrel.adequacy.generation import Generation, share_tables
 from xlrel.adequacy.imbalance import imbalance_series, outage_series
 from xlrel.adequacy.indices import Indices, one_area_indices
 from xlrel.adequacy.load import (
@@ -31,7 +30,7 @@ from xlrel.language import phrase
 from xlrel.probability.arrays import ratio
 from xlrel.probability.reshaping import coarsen
 from xlrel.probability.series import FrequencyRule, ProbabilitySeries
-from xlrel.subjects.adequacy.functions.arguments import or_factors
+from xlrel.subjects.adequacy.functions.arguments import Summer, UnitRatings, or_factors
 from xlrel.subjects.adequacy.functions.load_models import Loads
 from xlrel.subjects.adequacy.functions.risk_tables import (
     WORST_ROWS,
@@ -278,6 +277,8 @@ def adequacy(
     maintenance: Maintenance = None,
     load_scale: LoadScale = 1,
     resolution: Resolution = 0,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
 ) -> Indices:
     """Exact loss-of-load indices over the period of the load.
 
@@ -285,33 +286,63 @@ def adequacy(
     count failures in continuous time and steps of the load, whose last row leads to its first.
     """
     system = system_of(
-        units.fleet, load, maintenance=maintenance, load_scale=load_scale, load_sd=load_sd
+        units.fleet,
+        load,
+        maintenance=maintenance,
+        load_scale=load_scale,
+        load_sd=load_sd,
+        unit_ratings=unit_ratings,
+        summer=summer,
     )
     indices = one_area_indices(system, resolution)
-    return indices if maintenance or resolution else replace(indices, generation=units)
+    share_tables(indices.generation, units)
+    return indices
 
 
-def _precise(indices: Indices) -> Indices:
-    precision.require_small(indices.error_bound, indices.lolp)
+def _precise(*arguments: Any) -> Indices:
+    indices = adequacy(*arguments)
+    if indices.error_bound:
+        precision.require_small(indices.error_bound, indices.lolp)
     return indices
 
 
 @cell_function(CATEGORY, ("=REL_LOLP({100,0.1,2}, 150)", 0.19))
-def lolp(units: Supplies, load: Loads, load_sd: LoadSd = 0) -> float:
+def lolp(
+    units: Supplies,
+    load: Loads,
+    load_sd: LoadSd = 0,
+    maintenance: Maintenance = None,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
+) -> float:
     """The probability that load exceeds available generation, averaged over the period."""
-    return _precise(adequacy(units, load, load_sd)).lolp
+    return _precise(units, load, load_sd, maintenance, 1, 0, unit_ratings, summer).lolp
 
 
 @cell_function(CATEGORY, ("=REL_LOLE({100,0.1,2}, {150;50})", 0.2))
-def lole(units: Supplies, load: Loads, load_sd: LoadSd = 0) -> float:
+def lole(
+    units: Supplies,
+    load: Loads,
+    load_sd: LoadSd = 0,
+    maintenance: Maintenance = None,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
+) -> float:
     """Expected hours in which load exceeds available generation."""
-    return _precise(adequacy(units, load, load_sd)).lole
+    return _precise(units, load, load_sd, maintenance, 1, 0, unit_ratings, summer).lole
 
 
 @cell_function(CATEGORY, ("=REL_EENS({100,0.1,2}, 150)", 10.5))
-def eens(units: Supplies, load: Loads, load_sd: LoadSd = 0) -> float:
+def eens(
+    units: Supplies,
+    load: Loads,
+    load_sd: LoadSd = 0,
+    maintenance: Maintenance = None,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
+) -> float:
     """Expected energy not supplied, in MWh."""
-    return _precise(adequacy(units, load, load_sd)).eens
+    return _precise(units, load, load_sd, maintenance, 1, 0, unit_ratings, summer).eens
 
 
 @cell_function(CATEGORY, ("=REL_MAX_PEAK({100,0.1,2}, {150;50}, 0.1)", 100))
@@ -323,9 +354,11 @@ def max_peak(
     load_sd: LoadSd = 0,
     maintenance: Maintenance = None,
     resolution: Resolution = 0,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
 ) -> float:
     """The highest peak load that meets a target, when the whole load is scaled with it."""
-    indices = adequacy(units, load, load_sd, maintenance, 1, resolution)
+    indices = adequacy(units, load, load_sd, maintenance, 1, resolution, unit_ratings, summer)
     return targets.largest_peak(indices, target, index)
 
 
@@ -339,9 +372,13 @@ def firm_needed(
     maintenance: Maintenance = None,
     load_scale: LoadScale = 1,
     resolution: Resolution = 0,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
 ) -> float:
     """The MW of capacity that never fails needed to meet a target; negative for a surplus."""
-    indices = adequacy(units, load, load_sd, maintenance, load_scale, resolution)
+    indices = adequacy(
+        units, load, load_sd, maintenance, load_scale, resolution, unit_ratings, summer
+    )
     return targets.firm_capacity_needed(indices, target, index)
 
 

@@ -1,0 +1,158 @@
+"""The outage tables of many fleets that differ in a few units, for little more than one each."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from xlrel.adequacy.available_capacity import AvailableCapacity
+from xlrel.adequacy.fleet import Fleet, with_ratings
+from xlrel.adequacy.lattice_table import LatticeTable
+from xlrel.adequacy.outage_table import OutageTable, check_units
+from xlrel.adequacy.table_budget import OVERHEAD, ROW_COST, TableSize, check_tables
+from xlrel.probability.arrays import Floats, floats
+from xlrel.probability.lattice import Lattice, common_lattice
+from xlrel.probability.series import ProbabilitySeries
+
+
+def shared_supplies(fleets: Sequence[Fleet], resolution: float = 0) -> list[AvailableCapacity]:
+    """The fleets have the same rows, with other counts, capacities and outage rates.
+
+    It saves the most if each is like the one before, as in time order.
+    """
+    supplies = [AvailableCapacity(fleet, resolution) for fleet in fleets]
+    if len(fleets) < 2:
+        return supplies
+    check_tables(len(fleets), len(fleets) * len(fleets[0]) * ROW_COST)
+    ratings = floats([[fleet.count, fleet.capacity, fleet.outage_rate] for fleet in fleets])
+    count, capacity, outage_rate = ratings.max(axis=0)
+    size = TableSize(with_ratings(fleets[0], count, capacity, outage_rate))
+    check_units(size.largest)
+    kinds, members = _kinds(fleets)
+    lattices = _by_lattice(kinds, members, resolution)
+    steps = [(lattice.step if lattice else 0, len(own)) for lattice, own in lattices.items()]
+    # A unit that changes is added again for each halving of the fleets, or for each fleet.
+    changes = (ratings[1:] != ratings[:-1]).any(axis=1).sum() / len(fleets)
+    passes = 5 + min(changes * math.log2(len(fleets)), len(count))
+    check_tables(
+        len(fleets),
+        sum(tables * size.states(step) for step, tables in steps),
+        sum(tables * (size.points(step) + 5 * OVERHEAD) * passes for step, tables in steps),
+    )
+    for lattice, own in lattices.items():
+        if lattice and lattice.step >= size.finest and len(own) > 1:
+            family = _Family(kinds, [members[k] for k in own], lattice)
+            for place, number in enumerate(own):
+                supplies[number] = _SharedCapacity(fleets[number], resolution, family, place)
+    return supplies
+
+
+def _kinds(fleets: Sequence[Fleet]) -> tuple[Fleet, list[Counter[int]]]:
+    """Each rating that a fallible unit has in some fleet, and each fleet's numbers of them."""
+    first = fleets[0]
+    numbers: dict[tuple[int, float, float], int] = {}
+    members = []
+    derates = first.derated_probability.tolist()
+    for fleet in fleets:
+        columns = fleet.capacity.tolist(), fleet.outage_rate.tolist()
+        ratings = zip(range(len(first)), *columns, strict=True)
+        member = {
+            numbers.setdefault(rating, len(numbers)): count
+            for rating, count in zip(ratings, fleet.count.tolist(), strict=True)
+            if count and rating[1] and (rating[2] or derates[rating[0]])
+        }
+        members.append(Counter(member))
+    rows, capacity, outage_rate = floats(list(numbers)).reshape(-1, 3).T
+    derated = np.max([fleet.derated_capacity for fleet in fleets], axis=0)
+    kinds = replace(first, derated_capacity=derated).part(rows.astype(np.intp).tolist())
+    return with_ratings(kinds, np.ones(len(rows)), capacity, outage_rate), members
+
+
+def _by_lattice(
+    kinds: Fleet, members: Sequence[Counter[int]], resolution: float
+) -> dict[Lattice | None, list[int]]:
+    """The fleets of each lattice. One odd capacity must not lengthen the tables of all."""
+    if resolution:
+        return {Lattice.of_step(resolution): list(range(len(members)))}
+    derated = kinds.derated_capacity * (kinds.derating > 0)
+    if (finest := common_lattice(np.append(kinds.capacity, derated))) is None:
+        return {None: list(range(len(members)))}
+    steps = np.gcd(finest.multiples(kinds.capacity), finest.multiples(derated)).tolist()
+    found = defaultdict(list)
+    for number, member in enumerate(members):
+        found[math.gcd(*map(steps.__getitem__, member)) or 1].append(number)
+    return {replace(finest, numerator=finest.numerator * n): own for n, own in found.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class _Branch:
+    """Some fleets, and the units that they all have. Its `halves` divide the fleets."""
+
+    common: Counter[int]
+    halves: tuple["_Branch", ...] = ()
+
+    @classmethod
+    def of(cls, members: Sequence[Counter[int]]) -> "_Branch":
+        if len(members) == 1:
+            return cls(members[0])
+        middle = len(members) // 2
+        first, second = cls.of(members[:middle]), cls.of(members[middle:])
+        return cls(first.common & second.common, (first, second))
+
+    def tables(self, table: LatticeTable, has: Counter[int]) -> Iterator[ProbabilitySeries]:
+        """Each unit is added once for a whole run of fleets, and none is ever taken out."""
+        table = table.plus(self.common - has)
+        if not self.halves:
+            yield table.series
+        for half in self.halves:
+            yield from half.tables(table, self.common)
+
+
+@dataclass(frozen=True, eq=False)
+class _Family:
+    """Fleets whose tables are built together, when the first is wanted."""
+
+    kinds: Fleet
+    members: Sequence[Counter[int]]
+    lattice: Lattice
+
+    @cached_property
+    def plain(self) -> list[ProbabilitySeries]:
+        return self._tables(frequencies=False)
+
+    @cached_property
+    def with_frequencies(self) -> list[ProbabilitySeries]:
+        return self._tables(frequencies=True)
+
+    @cached_property
+    def off_lattice(self) -> Floats:
+        """Above 0 for each kind of unit whose outages are shared between points."""
+        sizes = floats([self.kinds.capacity, self.kinds.derating])
+        return floats(self.lattice.bracket(sizes)[1].sum(axis=0))
+
+    def _tables(self, frequencies: bool) -> list[ProbabilitySeries]:
+        empty = LatticeTable(self.kinds, self.lattice, frequencies)
+        return list(_Branch.of(self.members).tables(empty, Counter()))
+
+
+class _SharedCapacity(AvailableCapacity):
+    def __init__(self, fleet: Fleet, resolution: float, family: _Family, place: int) -> None:
+        super().__init__(fleet, resolution)
+        self._family, self._place = family, place
+
+    @property
+    def is_coarse(self) -> bool:
+        return False
+
+    @cached_property
+    def outages(self) -> OutageTable:
+        family = self._family
+        rounded = self.resolution and family.off_lattice[list(family.members[self._place])].any()
+        return OutageTable(family.plain[self._place], family.lattice.step if rounded else 0)
+
+    @cached_property
+    def available_with_frequencies(self) -> ProbabilitySeries:
+        return self._available(OutageTable(self._family.with_frequencies[self._place], 0))
