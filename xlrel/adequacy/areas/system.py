@@ -23,6 +23,7 @@ from xlrel.adequacy.power_system import (
     rosters_of,
 )
 from xlrel.adequacy.roster import Roster
+from xlrel.adequacy.shared_tables import shared_supplies
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
 from xlrel.probability import normal
@@ -301,7 +302,8 @@ def _periods(rosters: Sequence[Roster], rows: int, resolution: float) -> list[Ma
     by_area = []
     for roster in rosters:
         fleets = roster.fleets_at(starts)
-        supplies = {fleet: AvailableCapacity(fleet, resolution) for fleet in dict.fromkeys(fleets)}
+        distinct = list(dict.fromkeys(fleets))
+        supplies = dict(zip(distinct, shared_supplies(distinct, resolution), strict=True))
         by_area.append([supplies[fleet] for fleet in fleets])
     runs: dict[tuple[AvailableCapacity, ...], list[Ints]] = {}
     for each, ends in zip(zip(*by_area, strict=True), pairwise([*starts, rows]), strict=True):
