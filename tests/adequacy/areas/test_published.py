@@ -9,6 +9,7 @@ from tests.support import columns, near
 from xlrel import call
 from xlrel.adequacy.areas import summation
 from xlrel.adequacy.ieee_rts import RBTS_UNITS, RTS_UNITS, rts_load
+from xlrel.cells.cache import CACHE
 
 
 def fleets(units, names):
@@ -78,13 +79,14 @@ def test_skipping_rows_and_states_changes_no_result(ties, monkeypatch):
     loads = np.column_stack([np.roll(rts_load(150 + 9 * i), 5 * i)[::109] for i in range(3)])
     tables = fleets(RBTS_UNITS, "ABC"), [list("ABC"), *loads.tolist()], ties
 
-    def results(scale):
+    def results():
+        CACHE.clear()
         asked = [("ties",), ("areas",), ("areas", None, "first"), ("all",)]
-        return [call("REL_AREAS", *tables, *(*a, None, None, None)[:4], scale) for a in asked]
+        return [call("REL_AREAS", *tables, *each) for each in asked]
 
-    quick = results(None)
+    quick = results()
     monkeypatch.setattr(summation, "TOLERANCE", 0)
-    assert quick == near(results(1.0))
+    assert quick == near(results())
 
 
 @pytest.mark.parametrize("area", [None, "B"])

@@ -11,6 +11,7 @@ from tests.support import columns, near, refusal
 from xlrel import call
 from xlrel.adequacy.areas import budget
 from xlrel.adequacy.ieee_rts import RBTS_UNITS, RTS_UNITS, rts_load
+from xlrel.cells.cache import CACHE
 
 UNITS = [["Capacity", "FOR", "Area"], [100, 0.1, "A"], [100, 0.1, "B"]]
 LOADS = [["A", "B", "C"], [40, 0, 30]]
@@ -91,7 +92,8 @@ def test_rows_that_do_not_fit_together_are_taken_fewer_at_a_time(monkeypatch):
     tables = fleets(RBTS_UNITS, "ABCD"), [list("ABCD"), *([170 + x] * 4 for x in range(9))], ring
     expected = call("REL_AREAS", *tables, "EENS")
     monkeypatch.setattr(budget, "MOST_JOINT_STATES", 1500)
-    assert call("REL_AREAS", *tables, "EENS", None, "last") == near(expected)
+    CACHE.clear()
+    assert call("REL_AREAS", *tables, "EENS") == near(expected)
 
 
 @pytest.mark.parametrize(

@@ -220,6 +220,7 @@ class TieQuery:
     interconnection: Interconnection
     sender: str
     receiver: str
+    kept: Bracket | None = None  # other cells find the system only while something holds it
 
     @property
     def ahead(self) -> TieFlow:

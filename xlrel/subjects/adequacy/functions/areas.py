@@ -1,14 +1,13 @@
 """Interconnected areas: exact risk, flows on ties, and the sharing of a deficit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Annotated
 
 import numpy as np
 
 from xlrel.adequacy.areas import sharing
-from xlrel.adequacy.areas.bracket import Bracket
 from xlrel.adequacy.areas.indices import Interconnection
 from xlrel.adequacy.areas.system import AreaImbalances
 from xlrel.adequacy.indices import one_area_indices
@@ -22,6 +21,7 @@ from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, ratio
 from xlrel.probability.normal import NormalMixture
 from xlrel.subjects.adequacy.functions.adequacy import CommonLoadSd, LoadScale, Maintenance, Units
+from xlrel.subjects.adequacy.functions.area_models import solved
 from xlrel.subjects.adequacy.functions.area_results import (
     AREAS,
     FLOW,
@@ -38,7 +38,6 @@ from xlrel.subjects.adequacy.tables.imbalances import (
     balances_of,
     imbalances_of,
 )
-from xlrel.subjects.adequacy.tables.power_system import system_of
 from xlrel.subjects.adequacy.tables.profiles import PROFILES
 from xlrel.subjects.adequacy.tables.ties import TIES, area_numbers, circuits_of
 from xlrel.tables.grid import Grid
@@ -121,23 +120,22 @@ def areas(
     """
     if cost and area_costs:
         raise InputError(phrase("Give one cost for all areas or the table Area costs, not both."))
-    system = system_of(
+    found = solved(
         units,
         loads,
         ties,
-        profiles,
+        resolution,
+        profiles=profiles,
         maintenance=maintenance,
         load_scale=load_scale,
         load_sd=load_sd,
         area_costs=area_costs,
         unit_ratings=unit_ratings,
         summer=summer,
-        label=phrase("Loads"),
     )
-    interconnection = Interconnection(AreaImbalances.of_network(system, resolution))
-    chosen = _chosen(area, interconnection.system.names, phrase("Loads"))
-    as_one = cache(lambda: one_area_indices(pooled(system), resolution))
-    return AreasQuery(interconnection, chosen, rule, cost, Bracket(system, interconnection), as_one)
+    chosen = _chosen(area, found.model.names, phrase("Loads"))
+    as_one = cache(lambda: one_area_indices(pooled(found.model), resolution))
+    return AreasQuery(found.interconnection, chosen, rule, cost, found, as_one)
 
 
 @cell_function(CATEGORY, (f'=REL_TIE_FLOW({_PAIR}, "A", "B", "mean")', 3.6), FLOW)
@@ -166,20 +164,19 @@ def tie_flow(
     error there is no series, and for a large system the other results are numerical integrals,
     within 1%.
     """
-    system = system_of(
+    found = solved(
         units,
         loads,
         ties,
-        profiles,
+        resolution,
+        profiles=profiles,
         maintenance=maintenance,
         load_scale=load_scale,
         load_sd=load_sd,
         unit_ratings=unit_ratings,
         summer=summer,
-        label=phrase("Loads"),
     )
-    interconnection = Interconnection(AreaImbalances.of_network(system, resolution))
-    return _between(interconnection, sender, receiver, phrase("Loads"))
+    return replace(_between(found.interconnection, sender, receiver, phrase("Loads")), kept=found)
 
 
 @cell_function(
@@ -294,4 +291,4 @@ def _between(
 ) -> TieQuery:
     names = interconnection.system.names
     ends = area_numbers([sender, receiver], names, ["sender", "receiver"], "", listed_in)
-    return TieQuery(interconnection, *(names[end] for end in ends))
+    return TieQuery(interconnection, names[ends[0]], names[ends[1]])
