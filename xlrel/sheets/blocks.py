@@ -275,6 +275,14 @@ class Check:
 
 
 @dataclass(frozen=True, eq=False)
+class Refusal:
+    """As a `Check`, for a fault that no single function can see: the `reason`, if `wrong` holds."""
+
+    wrong: Term
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
 class Note:
     """What the reader of a study must know. Empty text is no note."""
 
@@ -297,10 +305,13 @@ class Explanation:
 
 
 class When:
-    """Blocks that a study shows only if they apply to its input. A template always shows them."""
+    """Blocks that a study shows only if they apply to its input.
 
-    def __init__(self, applies: Callable[[], object], *blocks: "AnyBlock") -> None:
-        self.applies, self.blocks = applies, blocks
+    A template always shows them, unless it does without their `name`.
+    """
+
+    def __init__(self, applies: Callable[[], object], *blocks: "AnyBlock", name: str = "") -> None:
+        self.applies, self.blocks, self.name = applies, blocks, name
 
 
 @dataclass(frozen=True, eq=False)
@@ -329,6 +340,7 @@ AnyBlock = (
     | Plot
     | Drawing
     | Check
+    | Refusal
     | Note
     | Method
     | Explanation

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from xlrel.cells.output import Rows, to_cell
-from xlrel.errors import LimitError, NoAnswerError
+from xlrel.errors import InputError, LimitError, NoAnswerError
 from xlrel.language import Phrase, declared, in_a_list, joined, phrase
 from xlrel.sheets import blocks
 from xlrel.sheets.blocks import AnyBlock, Columns, KeyFigures, ResultTable
@@ -41,6 +41,8 @@ class _Work:
                 case blocks.Check(call, unless):
                     if unless is None or not unless.value:
                         _ = call.value
+                case blocks.Refusal(wrong, reason) if wrong.value:
+                    raise InputError(reason)
                 case blocks.Answer(text, otherwise):
                     report.answer = joined([report.answer, _said(text) or _said(otherwise)])
                 case blocks.KeyFigures():

@@ -9,7 +9,7 @@ from xlrel.errors import InputError
 from xlrel.language import joined, phrase
 from xlrel.studies.tables.scenarios import SCENARIOS, Change
 from xlrel.studies.tables.settings import SETTINGS
-from xlrel.studies.value_columns import FINDERS
+from xlrel.studies.value_columns import FINDERS, NAMES_REPEAT
 from xlrel.tables.grid import Cell, Grid, Percent
 from xlrel.tables.headers import read_heading
 from xlrel.tables.numbers import parse_number
@@ -41,6 +41,8 @@ class Draft:
         self.positions = {name: table.position(name) for name in table.headings}
         self._header = next(iter(table.header_rows), None)
         self._added: set[int] = set()
+        declared = {column.name for column in self.schema.columns if column.required}
+        self._naming = next((n for n in ("Name", "Setting", "Area") if n in declared), "Name")
 
     def grid(self) -> Grid:
         cells = self._values.with_total(self.cells) if self._values else self.cells
@@ -127,7 +129,7 @@ class Draft:
         column = self._columns(change)[0]
         # The same column again begins another row, such as a second circuit.
         if not rows or self.cells[self.positions[column]][rows[0]] is not None:
-            if found and "From" not in self.positions:
+            if found and "From" not in self.positions and self.schema not in NAMES_REPEAT:
                 _refuse(
                     change,
                     "Row",
@@ -138,7 +140,7 @@ class Draft:
 
     def _new_row(self, change: Change) -> int:
         names = {column.name for column in self.schema.columns}
-        labels = {"Setting" if self.schema is SETTINGS else "Name": change.row}
+        labels = {self._naming: change.row}
         if {"From", "To"} <= names:
             ends = re.split(" - | – | to ", change.row)
             ends = ends if len(ends) == 2 else re.split("[-–]", change.row)
@@ -234,7 +236,7 @@ class Draft:
     def _labels(self, row: int) -> list[str]:
         texts = {
             name: name_of(cell)
-            for name in ("Name", "Setting", "From", "To")
+            for name in (self._naming, "From", "To")
             if name in self.positions
             and (cell := self.cells[self.positions[name]][row]) is not None
         }

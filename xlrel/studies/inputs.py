@@ -47,7 +47,7 @@ class Inputs:
 
     `adopted` has the sheet or file of each table that was not found by its name. `workers` are
     there for a study's long jobs. `accountants` stand in for a table's own, where other tables
-    bear on how it is read.
+    bear on how it is read. Of the run `of_a_scenario`, only the figures and notes are shown.
     """
 
     def __init__(
@@ -55,8 +55,9 @@ class Inputs:
         sources: Sequence[Source],
         known_settings: Iterable[Setting] = (),
         workers: Workers | None = None,
+        of_a_scenario: bool = False,
     ) -> None:
-        self.sources = list(sources)
+        self.sources, self.of_a_scenario = list(sources), of_a_scenario
         self.settings = list(known_settings)
         self.workers = workers or Workers()
         self.accountants: dict[str, Callable[[], Account]] = {}

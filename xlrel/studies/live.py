@@ -101,6 +101,8 @@ class _Writer:
                 case blocks.Check(call, unless):
                     condition = "" if unless is None else self._places.text(unless)
                     page.check(self._places.formula(call), condition)
+                case blocks.Refusal(wrong, reason):
+                    page.refuse(wrong, reason)
                 case blocks.Answer():
                     page.answer(block)
                 case blocks.KeyFigures():

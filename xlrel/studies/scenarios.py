@@ -227,7 +227,7 @@ def _figures(reports: Sequence[Report]) -> dict[str, Finding]:
 def _run_scenario(shared: Shared, scenario: Scenario) -> tuple[dict[str, Finding], list[str]]:
     grids = {**shared.grids, **scenario.grids}
     sources = [Source(name, partial(Grid.of, grid)) for name, grid in grids.items()]
-    inputs = Inputs(sources, shared.settings, shared.workers)
+    inputs = Inputs(sources, shared.settings, shared.workers, of_a_scenario=True)
     try:
         reports = shared.run(inputs)
     except InputError as error:

@@ -188,6 +188,10 @@ class Template:
         why = self._why(call)
         self._verdict(phrase("Results"), f'IF({unless},"OK",{why})' if unless else why)
 
+    def refuse(self, wrong: Term, reason: str) -> None:
+        """Input check gives this reason while the condition holds."""
+        self._verdict(phrase("Results"), f'IF({self.places.text(wrong)},{self._text(reason)},"OK")')
+
     def table(self, table: ResultTable) -> SheetRange | GrowingTable:
         """One that grows and shrinks says so if it outgrows its room."""
         call, label = self.places.formula(term(table.rows)), table.heading or table.name

@@ -41,6 +41,8 @@ class ValueColumns:
 Finder = Callable[[Grid, Schema], ValueColumns]
 
 FINDERS: dict[Schema, Finder] = {}
+#: Tables in which many rows may have one Name, so that a scenario can add another.
+NAMES_REPEAT: set[Schema] = set()
 
 
 def own_columns(*schemas: Schema) -> Callable[[Finder], Finder]:
