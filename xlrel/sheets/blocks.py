@@ -24,7 +24,8 @@ class Figure:
     """One number or word, perhaps with its standard `error`.
 
     If the input does not determine it, a study says why. With `otherwise`, a study just leaves it
-    out, and a template shows those words in place of #N/A.
+    out, and a template shows those words in place of #N/A. If it `is_name`, a template keeps room
+    for a long one.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Figure:
     meaning: Text = ""
     otherwise: str = ""
     error: Term | None = None
+    is_name: bool = False
 
     @property
     def result(self) -> str:
@@ -132,19 +134,20 @@ class _Titled:
 class ResultTable(_Titled):
     """A result with a header. A template keeps `width` columns for it.
 
-    It has `room` for so many rows there, or exactly that many if it is `fixed`. With the number
-    `formats` of its columns after the first, it is fixed, and stands among the key figures.
+    It has `room` for so many rows there, or exactly that many if it is `fixed`. One that `is_key`
+    is fixed, and stands among the key figures.
     A `heat` map is fixed too, and its figures are shaded by their size. It is not asked for while
-    `skipped` gives a reason.
+    `skipped` gives a reason. Of rows that are each a long list, a study has only so many `printed`.
     """
 
     rows: object
     width: int = 0
     room: int = 1000
     fixed: bool = False
-    formats: Sequence[str] = ()
+    is_key: bool = False
     heat: bool = False
     skipped: Term | None = None
+    printed: int = 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,8 @@ PALETTE = ("1F4E79", "C55A11", "548235", "7F6000", "7030A0", "2E9CCA", "A61C3C",
 GRID, AXIS, HEAT = "DCDCDC", "A6A6A6", ("FFFFFF", "F0653A")
 #: The axis of probability paper ends at a multiple of this.
 PAPER_STEP = 0.25
+#: The type of the labels of bars, and the most letters that it has room for.
+BAR_LABEL_SIZE, BAR_LABEL_LETTERS = 9, 44
 CHART_ROWS, CHART_PIXELS = 19, (600, 360)
 #: For the column of a chart: to the right of all cells, in its row or the first free one below.
 BESIDE = 0
@@ -61,6 +63,7 @@ MESSAGE = Style(ruled=True, wrap=True, align="left", indent=1, runs=True)
 # LibreOffice gives shaded cells no further conditions, so one format serves every size.
 _IN_HEAT_MAP = Style(ruled=True, number_format="[=0]0;[<0.01]0.00E+00;0.0000", shrinks=True)
 WARNING = Style(size=9, colour=ALARM, runs=True)
+ASIDE = Style(size=9, colour="595959", runs=True)
 REMARK = Style(colour="9C5700", runs=True, shrinks=True)
 
 
@@ -110,7 +113,10 @@ class SheetRange:
 
 @dataclass(frozen=True)
 class Curve:
-    """Its name may be in a cell. A rule is a labelled line of probability paper."""
+    """Its name may be in a cell. A rule is a labelled line of probability paper.
+
+    A key is only its name in its colour, to the right of its first point.
+    """
 
     name: str | SheetRange
     x: SheetRange
@@ -120,6 +126,7 @@ class Curve:
     marker: str = ""
     dashed: bool = False
     is_rule: bool = False
+    is_key: bool = False
 
     @property
     def thickness(self) -> float:
@@ -131,8 +138,8 @@ class Chart:
     """`xy` has numbers on both axes; `column` and `bar` have categories along `x`."""
 
     title: str
-    x_title: str | SheetRange
-    y_title: str | SheetRange
+    x_title: str
+    y_title: str
     curves: Sequence[Curve]
     kind: Literal["xy", "column", "bar"] = "xy"
     log_x: bool = False
@@ -153,13 +160,17 @@ class Chart:
         return any(curve.is_rule for curve in self.curves)
 
     @property
+    def has_keys(self) -> bool:
+        return any(curve.is_key for curve in self.curves)
+
+    @property
     def unlisted(self) -> list[int]:
         """The curves that the legend leaves out."""
         return [index for index, c in enumerate(self.curves) if c.is_rule or not c.name]
 
     @property
     def has_legend(self) -> bool:
-        return 1 < len(self.curves) - len(self.unlisted) <= 12
+        return 1 < len(self.curves) - len(self.unlisted) <= 12 and not self.has_keys
 
 
 @dataclass(frozen=True)
@@ -217,6 +228,8 @@ class Sheet:
     text_width: int = 0
     sample: SheetRange | None = None
     print_remark: Place | None = None
+    #: The last row that prints, if not all do.
+    last_printed: int = 0
     cells: dict[tuple[int, int], tuple[Any, Style]] = field(default_factory=dict)
     spills: list[CellRange] = field(default_factory=list)
     rooms: list[CellRange] = field(default_factory=list)
@@ -252,9 +265,12 @@ class Sheet:
     def paragraph(self, text: str) -> None:
         self.line(text, PROSE)
 
-    def message(self, label: str, formula: str, lines: int, unless: str = "") -> None:
+    def message(
+        self, label: str, formula: str, lines: int, unless: str = "", last: bool = False
+    ) -> None:
         """Long text from a formula. It stands out `unless` it is what that other formula gives."""
-        styles = (BODY, replace(MESSAGE, lines=lines))
+        styles: Sequence[Style] = (BODY, replace(MESSAGE, lines=lines))
+        styles = tuple(replace(style, ruled=False) for style in styles) if last else styles
         cell = self.rows([[label, Formula(formula)]], styles, header=False).cell(0, 1)
         self.alarms += [(cell.area, f"{cell}<>{unless}")] * bool(unless)
 
@@ -359,6 +375,11 @@ class Sheet:
         self.gap()
         self.charts.append((self.row, self.column, chart))
         self.row += CHART_ROWS * chart.height
+
+    def keep_room_for_name(self, cell: SheetRange, lines: int) -> None:
+        """For a cell that may come to hold a longer name than it has."""
+        content, style = self.cells[place := cell.places[0]]
+        self.cells[place] = content, replace(style, lines=lines)
 
     def heat_map(self, table: SheetRange) -> None:
         """Shades the figures of a table by their size. Its first row and column are labels."""

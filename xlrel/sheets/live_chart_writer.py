@@ -5,12 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 from xlrel.language import translated
-from xlrel.sheets.layout import AXIS, GRID, PAPER_STEP, Chart, Curve, SheetRange
+from xlrel.sheets.layout import AXIS, BAR_LABEL_SIZE, GRID, PAPER_STEP, Chart, Curve, SheetRange
 from xlrel.sheets.marks import corners
 from xlrel.tables.grid import is_number
 from xlrel.tables.sheet_xml import writable
 
 _GRID = {"color": f"#{GRID}", "width": 0.5}
+_BESIDE_KEYS = {"x": 0.14, "y": 0.14, "width": 0.64, "height": 0.69}
 
 
 class ChartWriter:
@@ -37,6 +38,10 @@ class ChartWriter:
             y |= {"major_tick_mark": "none", "major_unit": PAPER_STEP}
         else:
             y |= {"major_gridlines": grid}
+        if chart.has_keys:
+            drawn.set_plotarea({"layout": _BESIDE_KEYS})
+        if not xy:
+            x |= {"major_tick_mark": "none", "num_font": {"size": BAR_LABEL_SIZE}}
         if chart.kind == "bar":
             x, y = y, x | {"reverse": True, "crossing": "max", "interval_unit": 1}
         drawn.set_x_axis(x)
@@ -62,7 +67,7 @@ class ChartWriter:
         return cells | {"categories_data": labels, "values_data": numbers(curve.y)}
 
     def _axis(
-        self, title: str | SheetRange, log: bool, ends: tuple[float | None, ...], form: str
+        self, title: str, log: bool, ends: tuple[float | None, ...], form: str
     ) -> dict[str, Any]:
         return self._name(title) | {
             "name_font": {"bold": False},
@@ -84,6 +89,10 @@ def _look(curve: Curve, xy: bool) -> dict[str, Any]:
     colour = {"color": f"#{curve.colour}"}
     if not xy:
         return {"fill": colour, "gap": 50}
+    if curve.is_key:
+        font = colour | {"size": BAR_LABEL_SIZE, "bold": True}
+        key = {"series_name": True, "position": "right", "font": font}
+        return {"line": {"none": True}, "data_labels": key}
     if curve.marker:
         marker = {"type": curve.marker, "size": 5, "fill": colour, "border": colour}
         return {"line": {"none": True}, "marker": marker}

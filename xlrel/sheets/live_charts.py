@@ -1,13 +1,14 @@
 """The cells that the charts of a live workbook draw."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from xlrel.language import translated
 from xlrel.sheets.blocks import Plotted
-from xlrel.sheets.layout import Formula, SheetRange
+from xlrel.sheets.layout import BAR_LABEL_LETTERS, Formula, SheetRange
 from xlrel.sheets.plotting import ChartData
+from xlrel.sheets.shortening import shortened_live
 from xlrel.sheets.terms import Name, Places, Term, as_written, literal, term
 from xlrel.sheets.workings import Workings
 
@@ -30,8 +31,44 @@ class LiveChartData(ChartData):
         self._workings, self._places = workings, places.on(workings.sheet.name)
         self.tables: dict[object, SheetRange | GrowingTable] = {}
         self._copies: dict[tuple[object, ...], SheetRange] = {}
+        self._slots: dict[SheetRange, tuple[SheetRange, SheetRange]] = {}
 
-    def cells(self, plotted: Plotted) -> SheetRange:
+    def points(self, x: Plotted, y: Plotted) -> tuple[SheetRange, SheetRange]:
+        # It is enough that y has no value. Where no x has one, LibreOffice takes 1, 2, 3 and so on.
+        return self._cells(x), self._cells(replace(y, where=x.where or y.where))
+
+    def bars(self, labels: SheetRange, values: SheetRange) -> tuple[SheetRange, SheetRange]:
+        if labels not in self._slots:
+            whole = self._picked(labels, rows := self._spread(labels))
+            short = self._each(whole, lambda cell: shortened_live(cell, BAR_LABEL_LETTERS))
+            self._slots[labels] = rows, short
+        rows, names = self._slots[labels]
+        return names, self._picked(values, rows)
+
+    def _spread(self, labels: SheetRange) -> SheetRange:
+        """The row that each slot of a chart shows, or 0. A chart cannot lose a slot, so fewer bars
+        than slots stand evenly about its middle."""
+        slots, row = labels.height, f"ROW({labels:far})-{labels.area.top - 1}"
+        count = self._workings.array(f"=IFERROR(MAX(1,(LEN({labels:far})>0)*({row})),{slots})", 1)
+        step = f"INT({slots}/{count})"
+        start = f"INT(({slots - 1}-({count}-1)*{step})/2)"
+        places = self._workings.column([Formula(f"=({i}-{start})/{step}+1") for i in range(slots)])
+        return self._each(
+            places, lambda at: f"IF(AND({at}>=1,{at}<={count},{at}=INT({at})),{at},0)"
+        )
+
+    def _picked(self, column: SheetRange, rows: SheetRange) -> SheetRange:
+        def cell(row: str) -> str:
+            return f'IF({row}=0,"",IFERROR(INDEX({column:far},{row},1),""))'
+
+        self._workings.pass_remark(column, picked := self._each(rows, cell))
+        return picked
+
+    def _each(self, column: SheetRange, formula: Callable[[str], str]) -> SheetRange:
+        cells = (f"{column.cell(row)}" for row in range(column.height))
+        return self._workings.column([Formula(f"={formula(cell)}") for cell in cells])
+
+    def _cells(self, plotted: Plotted) -> SheetRange:
         table = self._rows(plotted)
         column = table.column(plotted.index)
         if plotted.joined:

@@ -10,12 +10,12 @@ import xlsxwriter
 
 from xlrel.cells.output import CellError
 from xlrel.hosts.recalculation import Recalculation
-from xlrel.language import phrase, translated
+from xlrel.language import translated
 from xlrel.sheets.drawings.drawingml import with_pictures
 from xlrel.sheets.layout import Book, Formula, Place, Rule, Sheet, SheetRange, Style
 from xlrel.sheets.live_chart_writer import ChartWriter
 from xlrel.sheets.marks import RULED, corners, mark
-from xlrel.sheets.pages import FOOTER, FOOTER_MARGIN, INSET, MARGINS, Pages
+from xlrel.sheets.pages import FOOTER, FOOTER_MARGIN, INSET, MARGINS, Pages, not_printed
 from xlrel.sheets.sizes import Sizes
 from xlrel.sheets.terms import literal
 from xlrel.tables.package import CellRange, Package, column_letters
@@ -162,8 +162,7 @@ def _set_up_printing(page: Any, sheet: Sheet, sizes: Sizes, pages: Pages, format
     under = pages.area.bottom + 1
     past = [f"{column_letters(a.left)}{under}" for a in sheet.rooms if a.bottom >= under]
     if past and sheet.print_remark:
-        said = phrase("Rows past {row} do not print. Set a longer print area.", row=under - 1)
-        text = literal(translated(said, sheet.language))
+        text = literal(translated(not_printed(under - 1), sheet.language))
         (row, column), form = sheet.print_remark, formats(sizes.styles[sheet.print_remark])
         page.write_formula(row - 1, column - 1, f'=IF(LEN({"&".join(past)})=0,"",{text})', form, "")
 

@@ -5,8 +5,9 @@ Lengths are in pixels, 96 to the inch.
 
 import math
 
+from xlrel.language import phrase
 from xlrel.sheets.drawings.shapes import Picture
-from xlrel.sheets.layout import BESIDE, BODY, HEADER, Chart, Sheet
+from xlrel.sheets.layout import BESIDE, BODY, HEADER, HEADING, Chart, Sheet, Style
 from xlrel.sheets.sizes import PLAIN_WIDTH, ROW_HEIGHT, Sizes
 from xlrel.tables.package import CellRange
 
@@ -22,6 +23,12 @@ INSET = 3
 _WIDEST_UPRIGHT, _GAP = 900, 12
 # Programs and printers differ a little in how wide they make a column.
 _SURE = 0.94
+# The share of a page that may stay empty, for a section that would begin there to stay whole.
+_LEFT_EMPTY = 0.4
+
+
+def not_printed(row: int) -> str:
+    return phrase("Rows past {row} do not print. Set a longer print area.", row=row)
 
 
 class Pages:
@@ -50,6 +57,7 @@ class Pages:
             self._turn_to(bottom)
             # A height that is not the usual one is kept, where a program would choose its own.
             self.heights = dict.fromkeys(range(1, bottom + 1), ROW_HEIGHT + 0.01) | self.heights
+        bottom = min(bottom, sheet.last_printed or bottom)
         self.area = None if sheet.sample else CellRange(1, 1, bottom, right)
 
     def _width(self, first: int, last: int) -> int:
@@ -80,15 +88,26 @@ class Pages:
             top += 1
         return top
 
-    def _next_page(self) -> int:
-        """The row that starts it. A heading or a header stays with what it heads."""
+    def _page_end(self) -> int:
+        """The first row that this page has no room for. A heading stays with what it heads."""
         top = self.breaks[-1] if self.breaks else 1
         row = full = max(self._reach(top, self._room), top + 1)
-        while (style := self._sheet.cells.get((row - 1, 1), (None, BODY))[1]).bold:
+        while (style := self._style(row - 1)).bold:
             row -= 1
             if style is not HEADER:
                 break
         return row if row > top else full
+
+    def _next_page(self) -> int:
+        """The row that starts it: the heading of a section that would be cut, if that is near."""
+        top, end = self.breaks[-1] if self.breaks else 1, self._page_end()
+        taken = (self._reach(row, INSET + each.pixels[1]) + 1 for row, _, each in self._placed)
+        first = max([self._reach(top, (1 - _LEFT_EMPTY) * self._room), *taken])
+        rows = range(end, first - 1, -1) if (end, 1) in self._sheet.cells else ()
+        return next((row for row in rows if self._style(row) is HEADING), end)
+
+    def _style(self, row: int) -> Style:
+        return self._sheet.cells.get((row, 1), (None, BODY))[1]
 
     def _turn_to(self, row: int) -> None:
         while (start := self._next_page()) <= row:
@@ -107,7 +126,7 @@ class Pages:
                 continue
             row = max(row, last + 1)
             self._turn_to(row)
-            if self._reach(row, INSET + chart.pixels[1]) >= self._next_page() and row > 1:
+            if self._reach(row, INSET + chart.pixels[1]) >= self._page_end() and row > 1:
                 row = self._next_page() if column == BESIDE else row
                 self.breaks += [row] * (row not in self.breaks)
             is_free = row > bottom and chart.pixels[0] <= room

@@ -14,6 +14,9 @@ from xlrel.sheets.terms import SHEET, Term, term
 _PERCENTS = (0.0001, 0.001, 0.01, 0.1, 1, 2, 5, 10, 20, 50, 70, 90, 99, 99.99)
 # The axis of heights shows only spaces, which keep room for the labels of the rules.
 _MARGIN = ";".join(['"' + "\u00a0" * 12 + '"'] * 2)
+# A curve that ends on a rule, but for rounding, needs no rule beyond.
+_ON_A_RULE = 1e-9
+_BLANK, _SWATCH = "\u00a0", "\u25a0\u00a0"
 _MARKERS = ("circle", "square", "diamond", "triangle")
 _LEVEL_COLOURS = (ALARM, "548235", "595959")
 
@@ -22,7 +25,12 @@ class ChartData(ABC):
     """Where a chart finds its cells. Those that no table has go on a hidden sheet."""
 
     @abstractmethod
-    def cells(self, plotted: Plotted) -> SheetRange: ...
+    def points(self, x: Plotted, y: Plotted) -> tuple[SheetRange, SheetRange]:
+        """The `where` of either holds for both."""
+
+    @abstractmethod
+    def bars(self, labels: SheetRange, values: SheetRange) -> tuple[SheetRange, SheetRange]:
+        """With labels that fit a line. Else a program leaves out every other one, or the bars."""
 
     @abstractmethod
     def column(self, terms: Sequence[Term]) -> SheetRange:
@@ -54,8 +62,10 @@ def chart_of(plot: Plot, data: ChartData) -> Chart:
     options["y_format"] = options.get("y_format") or (
         "0E+00" if options.get("log_y") else "General"
     )
-    curves = list(_curves(plot.lines, data))
-    chart = Chart(plot.name, data.text(plot.x_title), data.text(plot.y_title), curves, **options)
+    curves = list(_curves(plot.lines, data, options.get("kind", "xy") != "xy"))
+    # LibreOffice does not keep a title in step with a cell.
+    x_title, y_title = (data.fixed(title) or "" for title in (plot.x_title, plot.y_title))
+    chart = Chart(plot.name, x_title, y_title, curves, **options)
     if not plot.levels and not plot.paper:
         return chart
     ends = data.ends([curve.x for curve in curves], chart.log_x)
@@ -69,7 +79,7 @@ def chart_of(plot: Plot, data: ChartData) -> Chart:
             return []
         x = data.column([ends[0], SHEET.IF(wanted, ends[1], ends[0])])
         y = data.column([SHEET.IF(wanted, height, low)] * 2)
-        return [Curve(data.text(SHEET.IF(wanted, name, "\u00a0")), x, y, colour)]
+        return [Curve(data.text(SHEET.IF(wanted, name, _BLANK)), x, y, colour)]
 
     for level, colour in zip(plot.levels, cycle(_LEVEL_COLOURS)):
         data.column([height := term(level.value)])
@@ -79,6 +89,8 @@ def chart_of(plot: Plot, data: ChartData) -> Chart:
         return chart
     ruled = [each for each in _rules(plot.paper, low, high, data) if data.may_hold(each[2])]
     rules = [replace(curve, is_rule=True) for each in ruled for curve in across(*each, AXIS)]
+    if any(isinstance(curve.name, SheetRange) for curve in curves):
+        curves += _keys(plot.lines, curves, ends[1], (low, high), data)
     known = [data.fixed(each) for each in (low, high, *(height for _, height, _ in ruled))]
     known = [each for each in known if each is not None]
     return replace(
@@ -90,15 +102,37 @@ def chart_of(plot: Plot, data: ChartData) -> Chart:
     )
 
 
-def _curves(lines: Sequence[Line], data: ChartData) -> Iterator[Curve]:
+def _curves(lines: Sequence[Line], data: ChartData, are_bars: bool) -> Iterator[Curve]:
     """Points differ in shape too, for a printer with no colours."""
     markers = cycle(_MARKERS)
     for line, colour in zip(lines, cycle(PALETTE)):
-        where = line.x.where or line.y.where
-        x, y = (data.cells(replace(each, where=where)) for each in (line.x, line.y))
+        x, y = data.points(line.x, line.y)
+        x, y = data.bars(x, y) if are_bars else (x, y)
         x, y = data.stepped(x, y) if line.steps else (x, y)
         marker = next(markers) if line.points else ""
         yield Curve(data.text(line.name), x, y, line.colour or colour, marker, line.dashed)
+
+
+def _keys(
+    lines: Sequence[Line],
+    curves: Sequence[Curve],
+    right: Term,
+    heights: tuple[Term, Term],
+    data: ChartData,
+) -> list[Curve]:
+    """In place of a legend, which would keep a swatch for each line that has no name at present."""
+    named = [(term(a.name), b) for a, b in zip(lines, curves, strict=False) if b.name]
+    (low, high), x = heights, data.column([right])
+    return [
+        Curve(
+            data.text(SHEET.IF(name.equals(_BLANK), _BLANK, _SWATCH & name)),
+            x,
+            data.column([high - (high - low) * place / len(named)]),
+            curve.colour,
+            is_key=True,
+        )
+        for place, (name, curve) in enumerate(named)
+    ]
 
 
 def _round_ends(low: Term, high: Term, log: bool) -> tuple[Term, Term]:
@@ -116,5 +150,5 @@ def _rules(
     data.column(heights)
     below, above = [heights[0], *heights[:-1]], [*heights[1:], heights[-1]]
     for percent, height, lower, higher in zip(_PERCENTS, heights, below, above, strict=True):
-        wanted = higher.exceeds(low) * high.exceeds(lower)
+        wanted = higher.exceeds(low + _ON_A_RULE) * high.exceeds(lower + _ON_A_RULE)
         yield phrase("{percent:g}%", percent=percent), height, wanted

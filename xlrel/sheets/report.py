@@ -1,7 +1,7 @@
 """What a study found, and the result workbook that shows it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from xlrel import __version__
@@ -9,10 +9,11 @@ from xlrel.cells.output import CellError, Output
 from xlrel.language import ENGLISH, joined, phrase
 from xlrel.sheets.blocks import Columns, Drawing, Plot, ResultTable
 from xlrel.sheets.drawing_sheet import add_drawing
-from xlrel.sheets.layout import ANSWER, BESIDE, BODY, NOTE, Book, Sheet, SheetRange
+from xlrel.sheets.layout import ANSWER, BESIDE, BODY, NOTE, REMARK, Book, Sheet, SheetRange
+from xlrel.sheets.pages import not_printed
 from xlrel.sheets.plotting import chart_of
 from xlrel.sheets.value_charts import ValueChartData
-from xlrel.tables.account import Account
+from xlrel.tables.account import NOT_USED, Account
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Report:
 
 
 WHAT_WAS_READ = phrase("What was read")
+COLUMN_USES = phrase("Table"), phrase("Column"), phrase("Read as"), phrase("Unit")
 
 
 def account_lines(accounts: Mapping[str, Account]) -> list[str]:
@@ -82,7 +84,7 @@ def result_book(
     for report in reports:
         summary.gap()
         top = summary.row
-        _sum_up(summary, report, source)
+        _sum_up(summary, report, source, accounts if report is reports[0] else {})
         _section(summary, phrase("Notes"), report.notes)
         _section(summary, WHAT_WAS_READ, account_lines(accounts) if report is reports[-1] else [])
         _section(summary, phrase("Method"), [report.method])
@@ -92,28 +94,33 @@ def result_book(
         for detail in report.details:
             name = detail.name
             name = phrase("{table} results", table=name) if name in inputs else name
-            block = _table_sheet(book, name, detail.about, detail.rows)
+            printed = detail.source.printed if isinstance(detail.source, ResultTable) else 0
+            block = _table_sheet(book, name, detail.about, detail.rows, printed)
             data.tables[detail.source] = block, detail.rows
             if isinstance(detail.source, ResultTable) and detail.source.heat:
                 book.named(block.sheet).heat_map(block)
         plots = sorted(report.plots, key=lambda plot: not plot.main)
         summary.charts += [(top, BESIDE, chart_of(plot, data)) for plot in plots]
-    header = [phrase("Table"), phrase("Column"), phrase("Read as"), phrase("Unit")]
     uses = [[name, c.header, c.role, c.unit] for name, a in accounts.items() for c in a.columns]
     about = phrase("The role of each column of the input. A Columns table can change it.")
-    _table_sheet(book, WHAT_WAS_READ, about, [header, *uses])
+    _table_sheet(book, WHAT_WAS_READ, about, [COLUMN_USES, *uses])
     for name, table in inputs.items():
         _table_sheet(book, name, phrase("The input as it was understood."), table)
     return book
 
 
-def _sum_up(summary: Sheet, report: Report, source: str) -> None:
+def _in_brief(account: Account) -> str:
+    """The rows, and the columns that were not used."""
+    return replace(account, columns=[c for c in account.columns if c.role == NOT_USED]).summary
+
+
+def _sum_up(summary: Sheet, report: Report, source: str, accounts: Mapping[str, Account]) -> None:
     summary.title(report.title)
     if report.answer:
         summary.line(report.answer, ANSWER)
-    summary.paragraph(
-        phrase("Results for {source}, by xlrel {version}.", source=source, version=__version__)
-    )
+    said = phrase("Results for {source}, by xlrel {version}.", source=source, version=__version__)
+    read = (joined([name + ":", _in_brief(account)]) for name, account in accounts.items())
+    summary.paragraph(joined([said, *read]))
     summary.gap()
     rows: list[list[Output]] = [
         [phrase("Result"), phrase("Value"), phrase("Unit"), phrase("Meaning")]
@@ -135,9 +142,15 @@ def _section(summary: Sheet, heading: str, paragraphs: Sequence[str]) -> None:
             summary.paragraph(paragraph)
 
 
-def _table_sheet(book: Book, name: str, about: str, rows: Sequence[Sequence[Any]]) -> SheetRange:
+def _table_sheet(
+    book: Book, name: str, about: str, rows: Sequence[Sequence[Any]], printed: int = 0
+) -> SheetRange:
     sheet = book.sheet(name)
     sheet.title(name)
     sheet.paragraph(about)
-    sheet.gap()
+    if 0 < printed < len(rows) - 1:
+        sheet.last_printed = sheet.row + 1 + printed
+        sheet.line(not_printed(sheet.last_printed), REMARK)
+    else:
+        sheet.gap()
     return sheet.whole_table(rows)

@@ -8,12 +8,14 @@ from typing import Any
 
 from xlrel.cells.output import CellError
 from xlrel.errors import NoAnswerError
-from xlrel.language import ENGLISH, Phrase, declared, phrase, translated
+from xlrel.language import ENGLISH, LANGUAGES, Phrase, declared, phrase, translated
 from xlrel.sheets.digits import Rounded, rounded_live
-from xlrel.sheets.terms import Constant, Places, Term, as_written, literal, term, value_in
+from xlrel.sheets.terms import SHEET, Constant, Places, Term, as_written, literal, term, value_in
+from xlrel.tables.labels import unit_label
 
 # A field that is empty, such as a unit, leaves a space before these.
 _MARKS = ".,;)"
+_RATES = {"1/yr": phrase("per year"), "1/day": phrase("per day"), "1/h": phrase("per hour")}
 
 
 def sentence(wording: str, /, **values: object) -> Term:
@@ -23,6 +25,19 @@ def sentence(wording: str, /, **values: object) -> Term:
     '90% last 1235.'
     """
     return _Sentence(wording, {name: term(value) for name, value in values.items()})
+
+
+def in_a_sentence(unit: Term) -> Term:
+    """A unit to follow a number, where 1/yr would read as one more number.
+
+    >>> in_a_sentence(term("1/yr")).value, in_a_sentence(term("MW")).value
+    ('per year', 'MW')
+    """
+    said = unit = unit.named("Unit of the rate")
+    for rate, words in _RATES.items():
+        for language in LANGUAGES:
+            said = SHEET.IF(unit.equals(f"{translated(unit_label(rate), language)}"), words, said)
+    return said.named("Unit in words")
 
 
 @dataclass(eq=False)

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from xlrel.language import ENGLISH, translated
-from xlrel.sheets.digits import ANY_SIZE, number_format
+from xlrel.sheets.digits import ANY_SIZE, TRUE_OR_FALSE, number_format
 from xlrel.sheets.drawings.lettering import letter_width
 from xlrel.sheets.layout import BODY, HEADER, INPUT, NOTE, Formula, Place, Sheet, SheetRange, Style
 from xlrel.tables.package import CellRange
@@ -20,9 +20,12 @@ _PAGE_WIDTH, _LEAST_RUN, _TEXT_WIDTH, _NUMBER_WIDTH, _HEADER_WIDTH = 92, 52, 60,
 # Beside charts, columns stay narrow enough for the first chart to be on the screen.
 _FIRST_WIDTH, _LABEL_WIDTH, _VALUE_WIDTH = 100, 36, 24
 # Room for what is not there yet: a date and time, and a name longer than the sample's.
-_DATE_WIDTH, _NAME_WIDTH = 17, 26
-# With more columns, long text wraps or shrinks rather than make the whole page print small.
-_MANY_COLUMNS = 15
+_DATE_WIDTH, _NAME_WIDTH, _LONG_NAME_WIDTH, _LIST_WIDTH = 17, 26, 42, 100
+_LANDSCAPE_WIDTH = 145
+# A wider sheet prints small, so its columns give up what they can, and its headers are smaller.
+_WIDEST, _LEAST_LIVE_WIDTH, _SMALL_HEADER = 175, 9, 9
+# Rows of wrapped text take a program long to measure.
+_MOST_WRAPPED_ROWS = 500
 _GAP_WIDTH, _SPARE_COLUMNS, _TALLEST_ROW = 3, 30, 409
 
 
@@ -45,6 +48,7 @@ class Sizes:
         self.styles: dict[Place, Style] = {}
         self.columns: dict[int, Style] = {}
         self.live: set[Place] = set()
+        self._lists: set[int] = set()
         whole = (SheetRange(sheet.name, area) for area in sheet.spills if area not in sheet.rooms)
         spilled = {place for block in whole for place in block.places}
         running = []
@@ -58,12 +62,12 @@ class Sizes:
                 self._widen(place, style)
         for area in sheet.rooms:
             self._fit_room(area)
-        if sheet.sample:
-            self._fit_input(sheet.sample.area)
         self.edge = max((column for _, column in sheet.cells), default=1)
-        if self.edge > _MANY_COLUMNS:
-            self.widths = {c: min(width, _NAME_WIDTH) for c, width in self.widths.items()}
         self.widths = dict.fromkeys(range(1, self.edge), _GAP_WIDTH) | self.widths
+        if sheet.sample:
+            self._fit_input(sheet.sample)
+        elif not sheet.hidden and not self._is_first:
+            self._fit_page(set(running))
         self._run_on(running)
         for place, value in self.values.items():
             if place in self.styles and (isinstance(value, str) or self.styles[place].lines):
@@ -75,21 +79,26 @@ class Sizes:
     def _style(self, place: Place, style: Style, is_live: bool) -> Style:
         (row, column), value = place, self.values[place]
         if style is HEADER:
-            under = self.values.get((row + 1, column))
-            if isinstance(under, int | float):
+            if isinstance(self._first_under(row, column), int | float):
                 return _changed(style, align="right", shrinks=is_live)
-        elif style.number_format == "General" and not (
-            style.runs or style == INPUT or type(value) is bool
-        ):
+        elif type(value) is bool and style != INPUT:
+            style = _changed(style, number_format=TRUE_OR_FALSE, align="right")
+        elif style.number_format == "General" and not (style.runs or style.fill == INPUT.fill):
             if is_live and not style.align:
                 self.live.add(place)
                 style = _changed(style, number_format=ANY_SIZE, shrinks=True)
             elif isinstance(value, int | float) and math.isfinite(value):
                 style = _changed(style, number_format=number_format(value))
-        is_short = not isinstance(value, str) or len(value) < _VALUE_WIDTH
-        if self._is_first and column == 2 and is_short and not style.runs:
+        if self._is_first and column == 2 and not style.runs:
             return _changed(style, align="right")  # words among the figures of a first sheet
         return self._set_off(place, style)
+
+    def _first_under(self, row: int, column: int) -> Any:
+        """The first cell of a header's column that is not blank."""
+        while (row := row + 1, column) in self.values:
+            if (value := self.values[row, column]) not in (None, "") and value == value:
+                return value
+        return None
 
     def _set_off(self, place: Place, style: Style) -> Style:
         """Text keeps clear of a number to its left."""
@@ -98,14 +107,19 @@ class Sizes:
 
     def _widen(self, place: Place, style: Style) -> None:
         column, value = place[1], self.values[place]
-        if isinstance(value, str) and not isinstance(value, Formula):
+        if style.lines:
+            width: float = _VALUE_WIDTH
+        elif isinstance(value, str) and not isinstance(value, Formula):
             most = _TEXT_WIDTH
             if self._is_first:
                 most = _LABEL_WIDTH if column == 1 else _VALUE_WIDTH
-            width = min(_text_width(value, style) + 3, most)
+            if (width := _text_width(value, style) + 3) > 2 * most:
+                self._lists.add(column)
+            width = min(width, most)
             if style is HEADER:
-                longest = max((_text_width(word, style) for word in value.split()), default=0)
-                width = min(width, max(longest + 3, _HEADER_WIDTH, width / 3))
+                width = min(width, max(_longest_word(value, style) + 3, _HEADER_WIDTH, width / 3))
+        elif type(value) is bool:
+            width = _NUMBER_WIDTH
         elif isinstance(value, dt.date):
             width = _DATE_WIDTH
         else:
@@ -118,17 +132,66 @@ class Sizes:
             cells = [self.values.get((row, column)) for row in range(area.top + 1, area.bottom)]
             texts = {cell for cell in cells if isinstance(cell, str) and cell}
             widest = max((1.3 * _text_width(text, BODY) + 3 for text in texts), default=0)
-            words = isinstance(cells[0], str) and bool(cells[0])
-            least = _NAME_WIDTH if words and column == area.left else _NUMBER_WIDTH
+            words = isinstance(self._first_under(area.top, column), str) and texts != {"inf"}
+            least = _NAME_WIDTH if words else _NUMBER_WIDTH
+            least = _LONG_NAME_WIDTH if words and column == area.left else least
+            self._lists |= {column} if sum(", " in text for text in texts) > 1 else set()
             self.widths[column] = max(self.widths[column], least, min(widest // 1, _TEXT_WIDTH))
             style = Style(number_format=ANY_SIZE, shrinks=True)
             indented = words and column > area.left
             self.columns[column] = replace(style, align="left", indent=1) if indented else style
 
-    def _fit_input(self, area: CellRange) -> None:
-        for column in range(1, area.right + _SPARE_COLUMNS):
-            self.widths[column] = max(self.widths.get(column, 0), _DATE_WIDTH)
-        self.columns |= dict.fromkeys(range(1, area.right + 1), INPUT)
+    def _fit_input(self, sample: SheetRange) -> None:
+        """A long name that is typed later wraps, and the program makes its row higher."""
+        columns, is_short = range(1, self.edge + 1), sample.height <= _MOST_WRAPPED_ROWS
+        checked = {rule.area.left for rule in self._sheet.rules}
+        names = {c for c in columns if isinstance(self._first_under(1, c), str)} - checked
+        for column in range(1, self.edge + _SPARE_COLUMNS):
+            least = _NAME_WIDTH if column in names else _DATE_WIDTH
+            self.widths[column] = max(self.widths.get(column, 0), least)
+        self._narrow({c: _NAME_WIDTH if c in names else _DATE_WIDTH for c in columns if is_short})
+        self.columns |= dict.fromkeys(columns, _changed(INPUT, wrap=is_short))
+        for place in self._sheet.cells if is_short else ():
+            self.styles[place] = _changed(self.styles[place], wrap=True)
+
+    def _fit_page(self, running: set[Place]) -> None:
+        """Lists take the width that a page has to spare. A sheet that is too wide closes up."""
+        spare = _LANDSCAPE_WIDTH - self.width(1, self.edge)
+        for column in self._lists if spare > 0 else ():
+            self.widths[column] = min(self.widths[column] + spare // len(self._lists), _LIST_WIDTH)
+        if self.width(1, self.edge) > _WIDEST:
+            least = dict.fromkeys(self.widths, 0.0)
+            for place, (_, style) in self._sheet.cells.items():
+                if style is HEADER:
+                    self.styles[place] = _changed(self.styles[place], size=_SMALL_HEADER)
+                if place not in running:
+                    least[place[1]] = max(least[place[1]], self._least_width(place, style))
+            for column in self.columns:
+                own = min(self.widths[column] // 2, _HEADER_WIDTH)
+                own = _LONG_NAME_WIDTH if column in self._lists else own
+                least[column] = max(least[column], own, _LEAST_LIVE_WIDTH)
+            self._narrow({column: width for column, width in least.items() if width})
+
+    def _least_width(self, place: Place, style: Style) -> float:
+        value, shown = self.values[place], self.styles[place]
+        if style is HEADER:
+            return _longest_word(str(value or ""), shown) + 1.5 + shown.indent
+        if place in self.live or isinstance(value, Formula):
+            return _LEAST_LIVE_WIDTH
+        if isinstance(value, str):
+            return min(_text_width(value, shown) + 3, _NAME_WIDTH + 10 * (place[1] in self._lists))
+        if isinstance(value, dt.date):
+            return _DATE_WIDTH
+        if isinstance(value, int | float) and type(value) is not bool:
+            return max(len(shown.number_format), len(f"{abs(value):,.0f}"), 5) + (value < 0) + 1
+        return 0 if value is None else _LEAST_LIVE_WIDTH
+
+    def _narrow(self, least: dict[int, float]) -> None:
+        """Each of these columns by the same share of what it can give up, until the sheet fits."""
+        slack = {c: max(self.widths[c] - math.ceil(width), 0) for c, width in least.items()}
+        if (excess := self.width(1, self.edge) - _WIDEST) > 0 and any(slack.values()):
+            share = min(1, excess / sum(slack.values()))
+            self.widths |= {c: self.widths[c] - int(share * each) for c, each in slack.items()}
 
     def _run_on(self, running: list[Place]) -> None:
         """Long text runs over the next columns to one edge, and so widens no table."""
@@ -150,7 +213,7 @@ class Sizes:
         (row, column), style, value = place, self.styles[place], self.values[place]
         width = self.width(column, self.spans.get(place, column)) - 1 - 1.3 * style.indent
         # Other languages need about a third more room for text that is not there yet.
-        lines = style.lines + (style.lines + 1) // 3 * (self._sheet.language != ENGLISH)
+        lines = style.lines + style.lines // 3 * (self._sheet.language != ENGLISH)
         if isinstance(value, str) and not isinstance(value, Formula):
             lines = max(lines, _lines(value, style, width))
         if lines > 1 or style.size > BODY.size:
@@ -167,6 +230,10 @@ def _changed(style: Style, **changes: Any) -> Style:
 @lru_cache(4096)
 def _text_width(text: str, style: Style) -> float:
     return sum(map(letter_width, text)) * style.size / BODY.size * (1.05 if style.bold else 1)
+
+
+def _longest_word(text: str, style: Style) -> float:
+    return max((_text_width(word, style) for word in text.split()), default=0)
 
 
 def _lines(text: str, style: Style, width: float) -> int:

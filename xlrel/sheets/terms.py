@@ -174,6 +174,19 @@ def translating(call: str, language: str) -> str:
     return re.sub(r"^(=?)REL_(?!TRANSLATE)(\w+)\(", rf'\1REL_TRANSLATE("{language}","\2",', call)
 
 
+@dataclass(eq=False)
+class InWords(Term):
+    """A call that gives a table, with its words as a template's tables show them."""
+
+    call: Term
+
+    def written(self, places: Places) -> str:
+        return translating(places.text(self.call), places.language)
+
+    def _work_out(self) -> Any:
+        return self.call.value
+
+
 def answer(asked: Term) -> Any:
     """Its value, or None if the input does not determine it."""
     try:

@@ -8,11 +8,12 @@ from openpyxl.chart.data_source import NumFmt
 from openpyxl.chart.label import DataLabel, DataLabelList
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.shapes import GraphicalProperties
+from openpyxl.chart.text import RichText
 from openpyxl.drawing.line import LineProperties
-from openpyxl.drawing.text import CharacterProperties, ParagraphProperties
+from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 
 from xlrel.language import translated
-from xlrel.sheets.layout import AXIS, GRID, Chart, Curve, SheetRange
+from xlrel.sheets.layout import AXIS, BAR_LABEL_SIZE, GRID, Chart, Curve, SheetRange
 from xlrel.tables.sheet_xml import writable
 
 _PER_POINT = 12700
@@ -56,6 +57,9 @@ def native_chart(workbook: Any, chart: Chart, language: str) -> Any:
         axis.numFmt, axis.majorTickMark = NumFmt(form, sourceLinked=False), "out"
         axis.scaling.logBase = 10 if log else None
         axis.scaling.min, axis.scaling.max = limits
+    if not xy:
+        font = ParagraphProperties(defRPr=CharacterProperties(sz=100 * BAR_LABEL_SIZE))
+        drawn.x_axis.majorTickMark, drawn.x_axis.txPr = None, RichText(p=[Paragraph(font)])
     _rule(drawn, chart)
     drawn.legend.position = "b"
     drawn.legend.legendEntry = [LegendEntry(index, delete=True) for index in chart.unlisted]

@@ -1,14 +1,16 @@
 """The cells that the charts of a result workbook draw."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from xlrel.cells.general.resizing import size_of
 from xlrel.errors import LimitError, NoAnswerError
-from xlrel.language import joined, phrase
+from xlrel.language import joined, phrase, translated
 from xlrel.sheets.blocks import Plotted
-from xlrel.sheets.layout import Book, SheetRange
+from xlrel.sheets.layout import BAR_LABEL_LETTERS, Book, SheetRange
 from xlrel.sheets.plotting import ChartData
+from xlrel.sheets.shortening import shortened
 from xlrel.sheets.terms import SHEET, Constant, Term, value_of
 from xlrel.tables.grid import is_number
 
@@ -20,7 +22,16 @@ class ValueChartData(ChartData):
         self._book = book
         self.tables: dict[object, tuple[SheetRange, Sequence[Sequence[Any]]]] = {}
 
-    def cells(self, plotted: Plotted) -> SheetRange:
+    def points(self, x: Plotted, y: Plotted) -> tuple[SheetRange, SheetRange]:
+        where = x.where or y.where
+        return self._cells(replace(x, where=where)), self._cells(replace(y, where=where))
+
+    def bars(self, labels: SheetRange, values: SheetRange) -> tuple[SheetRange, SheetRange]:
+        whole = [translated(each, self._book.language) for each in self._read(labels)]
+        short = [shortened(c, BAR_LABEL_LETTERS) if isinstance(c, str) else c for c in whole]
+        return labels if short == whole else self._hidden(short), values
+
+    def _cells(self, plotted: Plotted) -> SheetRange:
         block, (_, *rows) = self.tables[plotted.table]
         shown = rows
         if plotted.where:

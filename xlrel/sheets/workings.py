@@ -95,8 +95,11 @@ class Workings:
         return block
 
     def column(self, formulas: Sequence[Formula]) -> SheetRange:
-        self._make_room(1)
-        return self.sheet.rows([[each] for each in formulas], header=False)
+        return self.table([[each] for each in formulas])
+
+    def table(self, formulas: Sequence[Sequence[Formula]]) -> SheetRange:
+        self._make_room(len(formulas[0]))
+        return self.sheet.rows(formulas, header=False)
 
     def array(self, formula: str, rows: int) -> SheetRange:
         """A column from one array formula."""
@@ -105,8 +108,14 @@ class Workings:
 
     def remark(self, chart: Chart) -> SheetRange | None:
         """The cell that says which rows a chart leaves out, if it may leave out any."""
-        ours = (curve.y for curve in chart.curves if curve.y.sheet == self.sheet.name)
-        return next(filter(None, (self._remarks.get(block.area.left) for block in ours)), None)
+        return next(filter(None, (self._remark_of(curve.y) for curve in chart.curves)), None)
+
+    def pass_remark(self, column: SheetRange, copy: SheetRange) -> None:
+        if remark := self._remark_of(column):
+            self._remarks[copy.area.left] = remark
+
+    def _remark_of(self, column: SheetRange) -> SheetRange | None:
+        return self._remarks.get(column.area.left) if column.sheet == self.sheet.name else None
 
     def _make_room(self, columns: int) -> None:
         self.sheet.row, self.sheet.column = 1, self._next_column

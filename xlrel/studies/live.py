@@ -138,3 +138,5 @@ class _Writer:
             values = self._page.results(rows, block.heading, () if goes_on else header)
             for index, each in enumerate(shown):
                 self._page.reuse(term(each.value), values.cell(index))
+                if each.is_name:
+                    self._page.keep_room_for_name(values.cell(index))

@@ -16,12 +16,16 @@ from xlrel.tables.text import key
 
 @dataclass(frozen=True)
 class Setting:
-    """It is read and checked as `argument` is in a cell. `unit` may follow its name in brackets."""
+    """It is read and checked as `argument` is in a cell. `unit` may follow its name in brackets.
+
+    If it `is_name`, a template keeps room for a long one.
+    """
 
     name: str
     argument: Argument
     default: Any = None
     unit: str = ""
+    is_name: bool = False
 
     @property
     def label(self) -> str:
@@ -67,4 +71,6 @@ def lay_out_settings(
             sheet.rules.append(Rule(area, argument.bounds))
         elif isinstance(argument, Choice):
             sheet.rules.append(Rule(area, words=list(argument.options)))
+        elif setting.is_name:
+            sheet.keep_room_for_name(cells[setting.name], lines=2)
     return cells

@@ -4,23 +4,24 @@ It is given its inputs, settings and charts, and its results as formulas.
 Where they go is settled here.
 """
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from xlrel.language import ENGLISH, phrase
+from xlrel.language import ENGLISH, phrase, translated
 from xlrel.sheets.blocks import Answer, Columns, Drawing, Plot, ResultTable
 from xlrel.sheets.drawing_sheet import add_drawing
 from xlrel.sheets.layout import (
     ANSWER,
+    ASIDE,
     BESIDE,
     BODY,
     HEADING,
     LINK,
     NOTE,
-    PROSE,
     REMARK,
     WARNING,
     Book,
@@ -31,6 +32,7 @@ from xlrel.sheets.layout import (
 from xlrel.sheets.live_charts import GrowingTable, LiveChartData
 from xlrel.sheets.plotting import chart_of
 from xlrel.sheets.report import WHAT_WAS_READ
+from xlrel.sheets.shortening import shortened_live
 from xlrel.sheets.terms import (
     NO_VALUE,
     Name,
@@ -45,6 +47,7 @@ from xlrel.sheets.terms import (
 from xlrel.sheets.workings import Workings, resized
 from xlrel.studies.catalogue import NO_ADD_IN
 from xlrel.studies.importing import add_input_sheet
+from xlrel.studies.live_account import MOST_COLUMNS, add_account_sheet
 from xlrel.studies.settings import LANGUAGE, Setting, lay_out_settings
 from xlrel.tables.labels import labelled
 from xlrel.tables.package import CellRange
@@ -56,10 +59,11 @@ _HOW_TO_PASTE = phrase(
     "Each input sheet is read whole, however many rows and columns it has. To use an export of "
     "your own, clear the sheet and paste it with its headers."
 )
-_MOST_COLUMNS_LISTED = 100
 # The letters that fit three lines of the first sheet.
 _MOST_LETTERS = 220
-_ANSWER, _LINK, _NOTE = (2, 1), (4, 1), (4, 2)
+# The letters of a line of small type, and the least that an input's account is cut to.
+_SMALL_LINE, _LEAST_ACCOUNT = 115, 90
+_ANSWER, _LINK, _NOTE, _IN_BRIEF = (2, 1), (4, 1), (4, 2), (5, 1)
 
 Rows = Sequence[Sequence[Any]]
 
@@ -93,7 +97,7 @@ class Template:
         self._first.title(self._book.title)
         self._first.line("", ANSWER)
         self._first.paragraph(about)
-        self._first.row = _LINK[0] + 1
+        self._first.row = _IN_BRIEF[0] + 1
 
     def answer(self, said: Answer) -> None:
         self._answers.append(said)
@@ -178,6 +182,9 @@ class Template:
         failed = f"IF({undefined},{self._text(otherwise)},{text})"
         return Formula(f"=IF({held}={NO_VALUE},{failed},{held})")
 
+    def keep_room_for_name(self, cell: SheetRange) -> None:
+        self._first.keep_room_for_name(cell, lines=3)
+
     def reuse(self, value: Term, cell: SheetRange) -> None:
         """Later formulas take this figure from its cell, and so make no call of their own."""
         if "REL_" in (text := self.places.text(value)):
@@ -195,9 +202,8 @@ class Template:
     def table(self, table: ResultTable) -> SheetRange | GrowingTable:
         """One that grows and shrinks says so if it outgrows its room."""
         call, label = self.places.formula(term(table.rows)), table.heading or table.name
-        if table.formats:
-            styles = [BODY, *(replace(BODY, number_format=each) for each in table.formats)]
-            return self._first.spill(self._shown(call), table.room + 1, len(styles), styles=styles)
+        if table.is_key:
+            return self._first.spill(self._shown(call), table.room + 1, table.width)
         page, shown, why = self.place(table), self._shown(call), self._why(call)
         if table.skipped is not None:
             reason = self._workings.held(self.places.text(table.skipped))
@@ -212,7 +218,7 @@ class Template:
             block = page.growing(
                 self._resized(shown, table.room, table.width), table.room, table.width
             )
-            self._watch_end(block, label)
+            self._watch_end(f"{block.cell(block.height):far}", label)
         self._watch(label, block.cell(0), why)
         return block if table.heat or table.fixed else GrowingTable(shown, table.width)
 
@@ -224,7 +230,8 @@ class Template:
 
         def read() -> Any:
             self._asked[name] = rows = self._samples[name]
-            return rows if rows[1:] else rows[0][0]
+            shown = [[translated(cell, self._book.language) for cell in row] for row in rows]
+            return shown if rows[1:] else shown[0][0]
 
         return Name(name, read)
 
@@ -245,6 +252,9 @@ class Template:
         # A table that is refused is the cause of whatever else fails, so it is named first.
         later, self._verdicts = self._verdicts, []
         summaries = {title: self._account(title) for title in self._inputs}
+        uses = {title: self._uses(title) for title in self._inputs}
+        cut = add_account_sheet(self._book, self._workings, summaries, uses)
+        self._watch_end(cut, WHAT_WAS_READ)
         verdict = '"OK"'
         for each in reversed(self._verdicts + later):
             verdict = f'IF({each}="OK",{verdict},{each})'
@@ -263,6 +273,7 @@ class Template:
             lay_out()
         # Charts give terms cells of their own, after which the key figures are no longer known.
         self._lay_out_answer(verdict)
+        self._lay_out_brief(summaries)
         self._lay_out_charts()
         self._lay_out_checks(summaries, verdict)
         self._book.sheets.append(self._workings.sheet)
@@ -303,17 +314,29 @@ class Template:
         note = Formula(f'=IF({lacking},{self._text(NO_ADD_IN)},"")')
         self._first.cells[_NOTE] = note, replace(WARNING, lines=3)
 
+    def _lay_out_brief(self, summaries: Mapping[str, str]) -> None:
+        """For the first screen. An account that is cut keeps its end, which has what is amiss."""
+        lines = max(2, math.ceil(len(summaries) * _LEAST_ACCOUNT / _SMALL_LINE))
+        most = lines * _SMALL_LINE // len(summaries)
+        each = (
+            f"{self._text(title + ': ')}&{shortened_live(summary, most - len(title))}"
+            for title, summary in summaries.items()
+        )
+        said = Formula("=IFERROR(" + '&" "&'.join(each) + ',"")')
+        self._first.cells[_IN_BRIEF] = said, replace(ASIDE, lines=lines)
+
     def _lay_out_charts(self) -> None:
         for plot in sorted(self._plots, key=lambda plot: not plot.main):
             self._first.charts.append((1, BESIDE, chart := chart_of(plot, self.drawn)))
             if (cut := self._workings.remark(chart)) is not None:
-                named = self._text(phrase("Chart {name}: ", name=plot.name))
+                named = self._text(plot.name + ": ")
                 remark = f'=IF(IFERROR(LEN({cut:far}),0)=0,"",{named}&{cut:far}&" ")'
                 self._chart_remarks.append(self._workings.cell(plot.name, remark))
 
     def _lay_out_checks(self, summaries: Mapping[str, str], verdict: str) -> None:
         sheet = self._first
         sheet.heading(WHAT_WAS_READ)
+        sheet.paragraph(_HOW_TO_PASTE)
         more = phrase("... More is on the sheet {sheet}.", sheet=WHAT_WAS_READ)
         for title, summary in summaries.items():
             label = phrase("{table} as read", table=title)
@@ -324,12 +347,12 @@ class Template:
         )
         refused = self._text(phrase("See the input check."))
         said = f'=IF({verdict}="OK",IF(LEN({said})=0,{complete},{said}),{refused})'
-        sheet.message(phrase("Result tables"), said, lines=2, unless=complete)
-        sheet.message(phrase("Input check"), f"={verdict}", lines=5, unless='"OK"')
+        sheet.message(phrase("Result tables"), said, lines=3, unless=complete)
+        if remarks := self._chart_remarks:
+            said = f"=IF(LEN({'&'.join(remarks)})=0,{complete},{'&'.join(remarks)})"
+            sheet.message(phrase("Charts"), said, lines=len(remarks) + 1)
+        sheet.message(phrase("Input check"), f"={verdict}", lines=5, unless='"OK"', last=True)
         sheet.alarms.append((CellRange(*_ANSWER, *_ANSWER), sheet.alarms[-1][1]))
-        sheet.paragraph(_HOW_TO_PASTE)
-        if self._chart_remarks:
-            sheet.line(Formula("=" + "&".join(self._chart_remarks)), replace(REMARK, lines=2))
 
     def _shortened(self, text: str, more: str) -> str:
         start = f"LEFT({text},{_MOST_LETTERS - len(more)})"
@@ -349,7 +372,7 @@ class Template:
         sheet.column -= 2
 
     def _account(self, title: str) -> str:
-        """Adds an input's account and its check. Gives the cell that sums it up."""
+        """Adds an input's check. Gives the cell that sums up how it was read."""
         schema, name = self._inputs[title]
         read, empty = f'REL_READ({name},"{schema.name}",', f"COUNTA({name})=0"
         cell = partial(self._workings.cell, f"{title} as read")
@@ -359,12 +382,13 @@ class Template:
         why = self._why(read + '"table")')
         verdict = self._verdict(title, f'IF({empty},"OK",{why})')
         not_read = self._text(phrase("Not read.") + " ")
-        summary = cell(f'=IF({verdict}="OK",{said}&"",{not_read}&{verdict})')
-        page = self._place(WHAT_WAS_READ, title, Formula(f"={summary}"), lines=8)
-        size = _MOST_COLUMNS_LISTED, 3
-        block = page.growing(self._resized(self._shown(f'{read}"columns")'), *size), *size)
-        self._watch_end(block, phrase("Columns of {table}", table=title))
-        return summary
+        return cell(f'=IF({verdict}="OK",{said}&"",{not_read}&{verdict})')
+
+    def _uses(self, title: str) -> SheetRange:
+        """With a row more than is listed, by which a list that is cut is known."""
+        schema, name = self._inputs[title]
+        call = self._shown(f'REL_READ({name},"{schema.name}","columns")')
+        return self._workings.sized(call, MOST_COLUMNS + 1, 3)
 
     def _verdict(self, title: str, why: str) -> str:
         """LibreOffice does not call a function whose range holds an error, not even REL_WHY."""
@@ -380,15 +404,11 @@ class Template:
         return cell
 
     def place(self, table: ResultTable | Columns) -> Sheet:
-        about = about if isinstance(about := as_written(table.about), str) else ""
-        return self._place(table.sheet or table.name, table.heading or table.name, about)
-
-    def _place(self, name: str, heading: str, about: str, lines: int = 0) -> Sheet:
-        """A sheet, ready for a table to the right of what it has. All headers share one row."""
-        sheet = self._book.named(name)
+        """Its sheet, ready for it to the right of what is there. All headers share one row."""
+        sheet = self._book.named(table.sheet or table.name)
         sheet.row, sheet.column = 1, max((column + 2 for _, column in sheet.cells), default=1)
-        sheet.line(heading, HEADING)
-        sheet.line(about, replace(PROSE, lines=lines))
+        sheet.line(table.heading or table.name, HEADING)
+        sheet.paragraph(about if isinstance(about := as_written(table.about), str) else "")
         if not sheet.print_remark:
             sheet.print_remark = sheet.row, sheet.column
             sheet.line("", REMARK)
@@ -402,8 +422,7 @@ class Template:
         remark = f'=IF({failed},{said}&IF({reason}={NO_VALUE},"",{reason})&" ","")'
         self._remarks.append(self._workings.cell(f"{label}: fault", remark))
 
-    def _watch_end(self, table: SheetRange, label: str) -> None:
-        cut = f"{table.cell(table.height):far}"
+    def _watch_end(self, cut: str, label: str) -> None:
         rest = self._text(" " + phrase("For the rest, run: xlrel study <this file>") + " ")
         remark = f'=IF(LEN({cut})=0,"",{self._text(label + ": ")}&{cut}&{rest})'
         self._remarks.append(self._workings.cell(f"{label}: left out", remark))

@@ -370,7 +370,7 @@ def test_the_sorting_columns_never_stop_a_pooled_fit_and_its_account_says_so():
     odd = every_kind(Temperature=["room", 40] * 8, Group=[None, 1] * 8, Mode=["#N/A", "x"] * 8)
     assert xlrel.call("REL_FIT", odd) == xlrel.call("REL_FIT", every_kind())
     summary = xlrel.call("REL_READ", MOTORS, "Life data", "summary")
-    assert "REL_FIT pools all rows, whatever their Temperature" in summary
+    assert "by their Temperature; a single fit pools them" in summary
     assert "row 2, Group: the cell is blank" in refusal("REL_COMPARE", odd)
     assert "row 2, Mode" in refusal("REL_FIT_MODES", [PUMPS[0], [5, "F", 1, None], *PUMPS[1:]])
     assert xlrel.call("REL_COMPARE", [["Time", "Group"], [1, 0], [2, 0], [3, 1]], "groups") == 2

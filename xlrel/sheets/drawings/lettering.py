@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from xlrel.sheets.drawings.shapes import Text
+from xlrel.sheets.shortening import shortened
 
 #: Between text and the left and right of its box.
 INSET = 2
@@ -60,17 +61,24 @@ def _line_count(text: Text, room: float) -> int:
     return lines
 
 
+def _unbroken(text: Text, room: float) -> Text:
+    """Small enough for each word to stay whole, if it can still be read then."""
+    widest = max((_width(word, text) for word in text.words.split()), default=0)
+    size = text.size * room / (widest + 1)
+    return text._replace(size=size) if widest > room and size >= _LEAST_SIZE else text
+
+
 def fitted(text: Sequence[Text], width: float, height: float) -> list[Text]:
     """In smaller type if need be. If even that is too long, the longest paragraph loses its middle,
     as names often differ only at their ends."""
     shown = [each._replace(words=" ".join(each.words.split())) for each in text]
+    shown = [_unbroken(each, width - 2 * INSET) for each in shown]
     while height_of(shown, width) > height + 2:
         longest = max(shown, key=lambda each: len(each.words))
         if longest.size > _LEAST_SIZE:
             shown = [each._replace(size=0.94 * each.size) for each in shown]
-        elif (kept := int(0.45 * len(longest.words))) > 3:
-            words = f"{longest.words[:kept]}…{longest.words[1 - kept :]}"
-            shown[shown.index(longest)] = longest._replace(words=words)
+        elif (kept := int(0.9 * len(longest.words))) > 7:
+            shown[shown.index(longest)] = longest._replace(words=shortened(longest.words, kept))
         else:
             break
     return shown

@@ -25,8 +25,16 @@ from xlrel.subjects.life.functions.life_data import CATEGORY, FIT, Level, family
 from xlrel.subjects.life.functions.side_by_side import (
     SortedData,
     beside,
-    bounded_titles,
     fit_columns,
+)
+from xlrel.subjects.life.functions.titles import (
+    FACTOR,
+    FAILURES,
+    LEVEL,
+    MEDIAN,
+    MODEL_B10,
+    UNITS,
+    bounded_titles,
 )
 from xlrel.subjects.life.tables.conditions import STRESSES, StressColumn
 from xlrel.subjects.life.tables.life_data import SortedLives
@@ -50,7 +58,6 @@ ALT_FAMILY = family_among(ACCELERATED_FAMILIES)
 
 IN_USE = phrase("In use")
 
-_LEVEL = phrase("Level")
 _CURVE_POINTS = 21
 
 
@@ -123,10 +130,10 @@ class AcceleratedQuery:
     def level_rows(self) -> Rows:
         test = self.test
         factors = test.acceleration(test.levels, self.confidence)
-        titles = [_LEVEL, *(c.header for c in self.columns), phrase("Units"), phrase("Failures")]
-        factor = phrase("Acceleration factor"), phrase("Factor lower"), phrase("Factor upper")
+        titles = [LEVEL, *(c.header for c in self.columns), UNITS, FAILURES]
+        factor = FACTOR, phrase("Factor lower"), phrase("Factor upper")
         model = np.vstack([factors, test.fit.law.life(0.9) / factors[0]])
-        counts: list[list[Any]] = [[*titles, *factor, phrase("Model B10")]]
+        counts: list[list[Any]] = [[*titles, *factor, MODEL_B10]]
         counts += [
             [self.labels[j], *self.levels[:, j], data.units, data.failures, *model[:, j]]
             for j, data in enumerate(test.samples)
@@ -137,15 +144,15 @@ class AcceleratedQuery:
 
     def points(self) -> Rows:
         sets = zip(self.labels, self.test.samples, self.laws, strict=True)
-        return point_rows(_LEVEL, self.test.family, {name: (d, law) for name, d, law in sets})
+        return point_rows(LEVEL, self.test.family, {name: (d, law) for name, d, law in sets})
 
     def lines(self) -> Rows:
         laws = zip([IN_USE, *self.labels], [self.test.fit.law, *self.laws], strict=True)
-        return line_rows(_LEVEL, self.test.family, {name: (None, law) for name, law in laws})
+        return line_rows(LEVEL, self.test.family, {name: (None, law) for name, law in laws})
 
     def failures(self) -> Rows:
         """Each at its level of one stress, with its time carried to the use of the other."""
-        rows: list[list[Any]] = [[phrase("Stress"), _LEVEL, TIME]]
+        rows: list[list[Any]] = [[phrase("Stress"), LEVEL, TIME]]
         failed = self.test.records.failed & (self.test.records.count > 0)
         tested = floats([column.shown[failed] for column in self.columns])
         for index, column in enumerate(self.columns):
@@ -160,9 +167,7 @@ class AcceleratedQuery:
 
     def curve(self) -> Rows:
         """For each stress from its use to its tested levels, while the other is at use."""
-        rows: list[list[Any]] = [
-            [phrase("Stress"), _LEVEL, *bounded_titles("B10"), phrase("Median")]
-        ]
+        rows: list[list[Any]] = [[phrase("Stress"), LEVEL, *bounded_titles("B10"), MEDIAN]]
         for index, column in enumerate(self.columns):
             known = np.append(self.levels[index], self.use[index])
             shown = np.repeat(self.use[:, None], _CURVE_POINTS, axis=1)

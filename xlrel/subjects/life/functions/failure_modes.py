@@ -24,9 +24,13 @@ from xlrel.subjects.life.functions.life_data import CATEGORY, FIT, Level, family
 from xlrel.subjects.life.functions.side_by_side import (
     SortedData,
     beside,
-    bounded_titles,
     fit_columns,
     fitted_sets,
+)
+from xlrel.subjects.life.functions.titles import (
+    FAILURES,
+    MODE,
+    bounded_titles,
 )
 from xlrel.systems.failure_modes import FailureModes, ModesInSeries
 from xlrel.tables.text import name_key, quoted, suggestion
@@ -35,8 +39,6 @@ from xlrel.tables.text import name_key, quoted, suggestion
 MODE_FAMILIES = [name for name, (_, names) in FAMILIES.items() if "share" not in names]
 
 ALL_MODES = phrase("All modes")
-
-_MODE = phrase("Mode")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ class ModeQuery:
         except NoAnswerError:
             shares = dict.fromkeys(modes.samples, np.full(3, math.nan))
         names = [self.mode] if self.mode else [*modes.samples]
-        counts: list[list[Any]] = [[_MODE, phrase("Failures"), *bounded_titles("share")]]
+        counts: list[list[Any]] = [[MODE, FAILURES, *bounded_titles("share")]]
         counts += [[name, modes.samples[name].failures, *shares[name]] for name in names]
         fits = fit_columns((modes.fits[name] for name in names), modes.family, self.confidence)
         return beside(counts, fits)
@@ -85,11 +87,11 @@ class ModeQuery:
         sets = {**fitted_sets(modes.samples, modes.fits)}
         with suppress(NoAnswerError):
             sets |= {ALL_MODES: (modes.records.data, self.whole.law)} if len(sets) > 1 else {}
-        return line_rows(_MODE, modes.family, sets)
+        return line_rows(MODE, modes.family, sets)
 
     def points(self) -> Rows:
         modes = self.modes
-        return point_rows(_MODE, modes.family, fitted_sets(modes.samples, modes.fits))
+        return point_rows(MODE, modes.family, fitted_sets(modes.samples, modes.fits))
 
 
 def _of_series(end: str, series: Callable[[ModeQuery], ModesInSeries]) -> list[Result[ModeQuery]]:

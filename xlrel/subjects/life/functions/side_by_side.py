@@ -9,13 +9,13 @@ import numpy as np
 from xlrel.cells.arguments import TableOf
 from xlrel.cells.output import Rows, to_rows
 from xlrel.errors import NoAnswerError
-from xlrel.language import phrase
 from xlrel.life.bounds import FitBounds
 from xlrel.life.data import Confidence, LifeData
 from xlrel.life.fitting import FAMILIES, Fit
 from xlrel.life.groups import Attempt
 from xlrel.probability.arrays import floats
 from xlrel.subjects.life.functions.charts import Sets
+from xlrel.subjects.life.functions.titles import LAW, NOTE, bounded_titles
 from xlrel.subjects.life.tables.life_data import LIFE_DATA, SortedLives
 from xlrel.tables.time_units import time_unit
 
@@ -30,31 +30,13 @@ SortedData = Annotated[
 ]
 
 
-_TITLES = {
-    "shape": phrase("Shape"),
-    "eta": phrase("Eta"),
-    "location": phrase("Location"),
-    "rate": phrase("Rate"),
-    "mu": phrase("Mu"),
-    "sigma": phrase("Sigma"),
-    "mean": phrase("Mean"),
-    "sd": phrase("SD"),
-    "share": phrase("Share"),
-}
-
-
-def bounded_titles(name: str) -> list[str]:
-    name = _TITLES.get(name, name.capitalize())
-    return [name, phrase("{name} lower", name=name), phrase("{name} upper", name=name)]
-
-
 def fit_columns(
     attempts: Iterable[Attempt], family: str, confidence: Confidence
 ) -> list[list[Any]]:
     """A header, and a row for each fit: its estimates with bounds, or why there are none."""
     names = FAMILIES[family][1] if family in FAMILIES else ()
     titles = [title for name in (*names, "B10") for title in bounded_titles(name)]
-    rows: list[list[Any]] = [[*titles, phrase("Law"), phrase("Note")]]
+    rows: list[list[Any]] = [[*titles, LAW, NOTE]]
     for each in attempts:
         if not isinstance(each, Fit):
             rows.append([*[math.nan] * (len(titles) + 1), str(each)])

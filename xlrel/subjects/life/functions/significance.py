@@ -24,6 +24,11 @@ from xlrel.subjects.life.functions.side_by_side import (
     fit_columns,
     fitted_sets,
 )
+from xlrel.subjects.life.functions.titles import (
+    FAILURES,
+    GROUP,
+    UNITS,
+)
 from xlrel.tables.schema import WHOLE
 
 NamedFamily = Annotated[str, family_among(FAMILIES)]
@@ -72,9 +77,6 @@ def goodness(
     return GoodnessOfFit(life_data.records, family, seed)
 
 
-_GROUP = phrase("Group")
-
-
 @dataclass(frozen=True, eq=False)
 class GroupQuery:
     comparison: Comparison
@@ -86,9 +88,7 @@ class GroupQuery:
             expected = groups.expected.tolist()
         except NoAnswerError:
             expected = [math.nan] * len(groups.samples)
-        counts: list[list[Any]] = [
-            [_GROUP, phrase("Units"), phrase("Failures"), phrase("Expected")]
-        ]
+        counts: list[list[Any]] = [[GROUP, UNITS, FAILURES, phrase("Expected")]]
         counts += [
             [name, data.units, data.failures, failures]
             for (name, data), failures in zip(groups.samples.items(), expected, strict=True)
@@ -97,7 +97,7 @@ class GroupQuery:
 
     def plotted(self, rows: Callable[[str, str, Sets], Rows]) -> Rows:
         groups = self.comparison
-        return rows(_GROUP, groups.family, fitted_sets(groups.samples, groups.fits))
+        return rows(GROUP, groups.family, fitted_sets(groups.samples, groups.fits))
 
 
 _Table = partial(Result[GroupQuery], listed=False)

@@ -27,13 +27,14 @@ from xlrel.sheets.blocks import (
 from xlrel.sheets.calls import REL, Call
 from xlrel.sheets.layout import PALETTE
 from xlrel.sheets.sentences import sentence
-from xlrel.sheets.terms import SHEET, Later, Term, term
+from xlrel.sheets.terms import SHEET, InWords, Later, Term, term
 from xlrel.studies.given import Given
 from xlrel.studies.inputs import Inputs
 from xlrel.studies.live import Sample, template
 from xlrel.studies.settings import Setting
 from xlrel.studies.study import study
 from xlrel.subjects.life.functions import accelerated as functions
+from xlrel.subjects.life.functions.titles import FACTOR, FAILURES, LEVEL, UNITS
 from xlrel.subjects.life.studies.own_unit import OwnUnit
 from xlrel.subjects.life.studies.plots import (
     MOST_LINES,
@@ -56,6 +57,8 @@ USE = {
     "Stress": Setting("Use stress", Text("In service, for a power law.", True)),
 }
 SETTINGS = (MODEL, *USE.values(), FAMILY, CONFIDENCE)
+
+_ANY_STRESS = phrase("The model's first stress, in the unit of its column")
 
 
 def has_use_level(inputs: Inputs) -> bool:
@@ -180,7 +183,7 @@ def _details(test: Call, own: OwnUnit, main: bool = False) -> Iterator[AnyBlock]
         "A life in use is the acceleration factor times that at a level. The columns after Model "
         "B10 are the level's own fit. The probability plot has the first eight levels."
     )
-    finish = fit_table(own, "Level", "Units", "Failures", "Acceleration factor")
+    finish = fit_table(own, LEVEL, UNITS, FAILURES, FACTOR)
     levels = test["levels"]
     yield ResultTable(phrase("Levels"), levels, 20, 200, about=about, headline=4, finish=finish)
     live = [_cell(levels, row, f"Level {row}") for row in range(1, MOST_LINES + 1)]
@@ -212,7 +215,7 @@ def _details(test: Call, own: OwnUnit, main: bool = False) -> Iterator[AnyBlock]
 
 def _cell(table: Call, row: int, label: str) -> Term:
     """The name in a row under the header, or a blank that a legend does not fill in."""
-    return SHEET.IFERROR(SHEET.INDEX(table, row + 1, 1), "\u00a0").named(label)
+    return SHEET.IFERROR(SHEET.INDEX(InWords(table), row + 1, 1), "\u00a0").named(label)
 
 
 def _probability_plot(
@@ -235,8 +238,8 @@ def _against_stress(
         Line(phrase("Confidence bounds"), x, curve.column(3), colour=grey, dashed=True),
         Line("", x, curve.column(4), colour=grey, dashed=True),
     ]
-    life = own.axis(phrase("Life"))
-    return Plot(phrase("Life against stress"), stress, life, lines, log_y=True, y_format="General")
+    axes = stress if isinstance(stress, str) else _ANY_STRESS, own.axis(phrase("Life"))
+    return Plot(phrase("Life against stress"), *axes, lines, log_y=True, y_format="General")
 
 
 @template("accelerated-test", "Accelerated life test", accelerated_test)

@@ -43,7 +43,7 @@ _METHODS = {
 def availability(given: Given) -> Iterator[AnyBlock]:
     arrangement = given.setting(ARRANGED)
     item = REL.EQUIVALENT(given.table(REPAIRABLE_ITEMS), arrangement)
-    unit = Later(lambda: hours_if_named(given.inputs.table(REPAIRABLE_ITEMS)).name, "h")
+    unit = Later(lambda: hours_if_named(given.inputs.table(REPAIRABLE_ITEMS)).name, phrase("h"))
     yield Check(item["availability"])
     names = ("availability", "unavailability", "MTBF", "MTTR")
     yield KeyFigures(figures(item, *names, time_unit=unit), listed=item, time_unit=unit)

@@ -292,6 +292,6 @@ def sample() -> Sample:
             "has every parameter, and Families compares the other families. To fit each Mode or "
             "compare each Group, add that column and run xlrel study on this file."
         ),
-        {LIFE_DATA: [["Time", "Status", "Count", "Last seen working", "Entry"], *rows]},
+        {LIFE_DATA: [["Time (h)", "Status", "Count", "Last seen working", "Entry"], *rows]},
         dict.fromkeys(SETTINGS) | {MISSION: 100},
     )

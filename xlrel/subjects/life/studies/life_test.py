@@ -83,6 +83,6 @@ def sample() -> Sample:
             "those that fail, and list on the sheet Inspections the failures found since the "
             "inspection before. The sheet Intervals has every index. The figures here are made up."
         ),
-        {INSPECTIONS: [["Time", "Failures"], *rows]},
+        {INSPECTIONS: [["Time (h)", "Failures"], *rows]},
         {ON_TEST: 400},
     )

@@ -1,6 +1,6 @@
 """Probability paper, and tables of several fits, for the studies of life data."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from xlrel.cells.output import Rows
@@ -10,13 +10,12 @@ from xlrel.sheets.blocks import AnyBlock, Figure, Line, Plot, ResultTable, Text,
 from xlrel.sheets.calls import Call
 from xlrel.sheets.layout import PALETTE
 from xlrel.sheets.terms import SHEET, Later, Term
+from xlrel.subjects.life.functions.titles import LAW, NOTE, RATES, TIMES
 from xlrel.subjects.life.studies.own_unit import OwnUnit
 
 MOST_PLOTTED = 2000
 #: The modes, groups or levels on one plot: each has a colour of its own.
 MOST_LINES = len(PALETTE)
-
-_TIMES = ("Eta", "Location", "Mean", "SD", "B10", "Median", "Time")
 
 
 def with_ends(name: str) -> tuple[str, str, str]:
@@ -68,7 +67,7 @@ def lines_of_each(
     lines = ResultTable(titles[1], call["lines"], 4, 500, about=about, finish=own.heads([1]))
 
     def drawn(table: ResultTable, name: Text, colour: str) -> Iterator[Line]:
-        x, y = table.column(1, where=(0, name)), table.column(3)
+        x, y = table.column(1), table.column(3, where=(0, name))
         yield Line(name if table is lines else "", x, y, table is points, colour)
 
     shown = [*drawn(lines, together, "000000")] if together else []
@@ -78,16 +77,19 @@ def lines_of_each(
 
 
 def fit_table(own: OwnUnit, *first: str) -> Callable[[Rows], Rows]:
-    """With these columns first, times named by their unit, and no law text, which is too wide."""
+    """With these columns first, times named by their unit, and no law text, which is too wide.
+
+    A column is known by its very title, which a user's own header of the same words is not.
+    """
 
     def finish(rows: Rows) -> Rows:
-        header = [str(title) for title in rows[0]]
-        order = [*map(header.index, first)]
-        order += [j for j, title in enumerate(header) if j not in order and title != "Law"]
-        if not any(row[-1] for row in rows[1:]):
-            order = [j for j in order if header[j] != "Note"]
-        times = [i for i, j in enumerate(order) if {*header[j].split()} & {*_TIMES}]
-        rates = [i for i, j in enumerate(order) if header[j].startswith("Rate")]
+        def places(titles: Iterable[str]) -> list[int]:
+            return [j for title in titles for j, each in enumerate(rows[0]) if each is title]
+
+        left_out = places([LAW] if any(row[-1] for row in rows[1:]) else [LAW, NOTE])
+        order = places(first)
+        order += [j for j in range(len(rows[0])) if j not in order + left_out]
+        times, rates = (list(map(order.index, places(each))) for each in (TIMES, RATES))
         return own.heads(times, rates)([[row[j] for j in order] for row in rows])
 
     return finish

@@ -23,6 +23,15 @@ from xlrel.sheets.sentences import sentence
 from xlrel.sheets.terms import Term, answer, term
 from xlrel.studies.given import Given
 from xlrel.subjects.life.functions.failure_modes import ALL_MODES, MODE_FAMILIES
+from xlrel.subjects.life.functions.titles import (
+    B10,
+    B10_WITHOUT,
+    FAILURES,
+    GROUP,
+    MODE,
+    SHARE,
+    UNITS,
+)
 from xlrel.subjects.life.studies.accelerated import at_lowest_levels
 from xlrel.subjects.life.studies.own_unit import OwnUnit
 from xlrel.subjects.life.studies.plots import (
@@ -92,9 +101,9 @@ def _modes(call: Call, fit: Call, own: OwnUnit) -> Blocks:
 
     def with_the_rest(rows: Rows) -> Rows:
         lives = [answer(call.but(mode=str(row[0]))["B10 without"]) for row in rows[1:]]
-        column = [phrase("B10 without"), *(to_cell(life or float("nan")) for life in lives)]
+        column = [B10_WITHOUT, *(to_cell(life or float("nan")) for life in lives)]
         rows = [[row[0], cell, *row[1:]] for row, cell in zip(rows, column, strict=True)]
-        return fit_table(own, "Mode", "Failures", "Share", "B10 without")(rows)
+        return fit_table(own, MODE, FAILURES, SHARE, B10_WITHOUT)(rows)
 
     about = phrase(
         "Share is the probability that the mode is what ends a life. B10 without is that of the "
@@ -127,7 +136,7 @@ def _groups(call: Call, fit: Call, own: OwnUnit) -> Blocks:
     tests = "log-rank", "log-rank p", "likelihood ratio", "likelihood ratio p"
     yield KeyFigures(figures(call, *tests))
     about = phrase("Each group's own fit. Expected is its failures if all groups were alike.")
-    finish = fit_table(own, "Group", "Units", "Failures", "B10")
+    finish = fit_table(own, GROUP, UNITS, FAILURES, B10)
     yield ResultTable(phrase("Groups"), call["table"], about=about, headline=4, finish=finish)
     yield note
     yield Method(

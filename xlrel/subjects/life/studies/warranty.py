@@ -80,7 +80,8 @@ def warranty(given: Given) -> Iterator[AnyBlock]:
     yield KeyFigures(figures(forecast, *counts))
     meaning = phrase("The distribution of the age at return, in periods.")
     fitted = figures(fit, "B10", "B10 lower", "B10 upper", time_unit=phrase("periods"))
-    yield KeyFigures([Figure("law", fit["law"], "", meaning), *fitted], phrase("The fit"))
+    as_text = Figure("law", fit["law"], "", meaning, is_name=True)
+    yield KeyFigures([as_text, *fitted], phrase("The fit"))
     yield Method(
         phrase(
             "The chart is read as life data, with ages in periods, and fitted by maximum "

@@ -147,7 +147,11 @@ def add_conditions(table: Table) -> None:
         _modes_in_status(table)
     if pooled := [table.named(name) for name in _COLUMNS if table.has(name)]:
         table.notes.append(
-            phrase("REL_FIT pools all rows, whatever their {columns}.", columns=in_a_list(pooled))
+            phrase(
+                "An accelerated test, or a fit by mode or group, can tell rows apart by their "
+                "{columns}; a single fit pools them.",
+                columns=in_a_list(pooled),
+            )
         )
 
 

@@ -66,6 +66,7 @@ _LABELS = {
     "tried": "valve places tried",
     "candidates": "valve places",
 }
+_NAMES = ("worst consumer", "pipe", "node")
 _METHOD = phrase(
     "Valves cut the network into repair zones. Pipes and valves fail independently. A failed pipe "
     "takes out its zone, and a failed valve both zones that it touches. A consumer is supplied "
@@ -149,8 +150,14 @@ def _zoning_answers(zoning: Call, service: Call, is_served: bool) -> Iterator[An
 
 
 def _key_figures(call: Call, *names: str) -> KeyFigures:
-    found = figures(call, *names)
-    return KeyFigures([replace(each, name=_LABELS.get(each.name, each.name)) for each in found])
+    return KeyFigures(_figures(call, *names))
+
+
+def _figures(call: Call, *names: str) -> list[Figure]:
+    return [
+        replace(each, name=_LABELS.get(each.name, each.name), is_name=each.name in _NAMES)
+        for each in figures(call, *names)
+    ]
 
 
 def _table(name: str, call: Call, result: str, width: int) -> ResultTable:
@@ -212,7 +219,7 @@ def _worst_first(rows: Rows) -> Rows:
 
 
 def _exact_supply(supply: Call, service: Call) -> Iterator[AnyBlock]:
-    *headline, volume = figures(
+    *headline, volume = _figures(
         supply,
         *("lowest probability", "worst consumer"),
         *("mean interruption", "mean hours", "total volume"),
@@ -239,6 +246,7 @@ def _exact_supply(supply: Call, service: Call) -> Iterator[AnyBlock]:
                 "most critical",
                 most_critical,
                 meaning=phrase("The zone or valve that matters most."),
+                is_name=True,
             ),
         ]
     )

@@ -23,7 +23,7 @@ from xlrel.subjects.systems.studies.system_blocks import (
 from xlrel.subjects.systems.studies.system_drawings import diagram_drawing
 from xlrel.subjects.systems.tables.structures import ELEMENTS
 
-STRUCTURE = Setting("Structure", functions.STRUCTURE)
+STRUCTURE = Setting("Structure", functions.STRUCTURE, is_name=True)
 
 
 @study(

@@ -23,8 +23,8 @@ from xlrel.sheets.calls import REL, Call
 from xlrel.sheets.digits import figure_text
 from xlrel.sheets.drawings import event_trees
 from xlrel.sheets.drawings.shapes import Picture
-from xlrel.sheets.sentences import sentence
-from xlrel.sheets.terms import SHEET, Term
+from xlrel.sheets.sentences import in_a_sentence, sentence
+from xlrel.sheets.terms import SHEET, Later, Term
 from xlrel.studies.given import Given
 from xlrel.studies.live import Rows, Sample, template
 from xlrel.studies.settings import Setting
@@ -34,8 +34,9 @@ from xlrel.subjects.systems.studies.model_blocks import uncertainty_blocks
 from xlrel.subjects.systems.studies.system_blocks import TIME
 from xlrel.subjects.systems.tables.sequences import FAILURE, SEQUENCES, SUCCESS
 from xlrel.subjects.systems.tables.structures import EVENTS, GATES
+from xlrel.tables.labels import with_unit
 
-END_STATE = Setting("End state", SEQUENCE)
+END_STATE = Setting("End state", SEQUENCE, is_name=True)
 
 _LISTED = 20
 _METHOD = phrase(
@@ -78,11 +79,8 @@ def _chosen(
     """Of the end state or sequence that has this name."""
     frequency, unit = result("frequency").but(sequence=name), tree["unit"]
     yield Check(frequency, SHEET.LEN(name).equals(0))
-    yield Answer(
-        sentence(
-            "The frequency of {name} is {value} {unit}.", name=name, value=frequency, unit=unit
-        )
-    )
+    said = {"name": name, "value": frequency, "unit": in_a_sentence(unit)}
+    yield Answer(sentence("The frequency of {name} is {value} {unit}.", **said))
     meaning = phrase("Of the end state or sequence that Settings names.")
     yield KeyFigures([Figure("frequency", frequency, unit, meaning, otherwise=phrase("name one"))])
     about = phrase("The sequences that lead to the end state that Settings names.")
@@ -95,7 +93,7 @@ def _chosen(
         leading,
         0,
         1,
-        phrase("Frequency"),
+        Later(lambda: with_unit(phrase("Frequency"), unit.value), phrase("Frequency")),
         y_format="0.0E+0",
     )
 
@@ -124,7 +122,7 @@ def _figures(tree: Call, result: Callable[[str], Call], chosen: bool) -> Iterato
                 "The rarest outcome is {name}, with a frequency of {value} {unit}.",
                 name=name,
                 value=value,
-                unit=tree["unit"],
+                unit=in_a_sentence(tree["unit"]),
             )
         )
 

@@ -27,7 +27,7 @@ from xlrel.subjects.systems.tables.sequences import SEQUENCES
 from xlrel.subjects.systems.tables.structures import EVENTS, GATES, gates_of
 from xlrel.systems.subsystems import top_gates
 
-TOP = Setting("Top event", functions.TOP)
+TOP = Setting("Top event", functions.TOP, is_name=True)
 
 _TOPS = phrase("Top events")
 

@@ -24,8 +24,8 @@ from xlrel.subjects.systems.studies.system_drawings import network_drawing
 from xlrel.subjects.systems.tables.structures import LINKS, NODES
 from xlrel.tables.schema import schema_named
 
-SOURCE = Setting("Source", functions.SOURCE)
-TARGET = Setting("Target", functions.TARGET)
+SOURCE = Setting("Source", functions.SOURCE, is_name=True)
+TARGET = Setting("Target", functions.TARGET, is_name=True)
 
 
 def _links_are_not_ties(inputs: Inputs) -> bool:

@@ -36,8 +36,6 @@ TIME = Setting("Mission time", MISSION_TIME, None, "h")
 SPARE_COUNT = Setting("Spares", SPARES, 1)
 IDLE = Setting("Idle share", IDLE_SHARE, 0)
 
-_FORMATS = ("0.000000", "0.000E+00", "#,##0.0", "0.000E+00", "0.00")
-
 
 @study("Redundancy schemes", needs=(CHAIN,), settings=(TIME, SPARE_COUNT, IDLE))
 def redundancy_schemes(given: Given) -> Iterator[AnyBlock]:
@@ -68,11 +66,8 @@ def redundancy_schemes(given: Given) -> Iterator[AnyBlock]:
         )
     )
     about = phrase("At the end of the mission. The ratios are to the chain with no spares.")
-    yield (
-        schemes := ResultTable(
-            phrase("Schemes"), rows, room=len(SCHEME_NAMES), formats=_FORMATS, about=about
-        )
-    )
+    schemes = ResultTable(phrase("Schemes"), rows, 6, len(names), is_key=True, about=about)
+    yield schemes
     curves = ResultTable(
         phrase("Scheme curves"),
         compared["curves"],

@@ -50,6 +50,8 @@ WHAT_IT_TAKES = phrase(
     "distribution). Results over time need rates or laws, and those with repair need the MTTR too."
 )
 _PATHS = phrase("Minimal path sets")
+# The path sets of a large system each name most of it, and would fill hundreds of pages.
+_PRINTED = 50
 NOT_LIVE = ("hazard", "unavailability", "mean up time", _PATHS)
 
 _METHOD = phrase(
@@ -211,13 +213,14 @@ def _weakest_parts(system: Call, top_event: bool) -> Iterator[AnyBlock]:
         "The least sets whose failure fails the system, the most likely first. The order of a set "
         "is its size."
     )
-    cuts = ResultTable(phrase("Minimal cut sets"), system["cuts"], 3, about=about_cuts)
+    # A list that is cut has one more row, which says of how many.
+    cuts = ResultTable(phrase("Minimal cut sets"), system["cuts"], 3, LISTED + 1, about=about_cuts)
     about_paths = phrase("The least sets whose working is enough for the system to work.")
     title = (
         phrase("The most critical events") if top_event else phrase("The most critical elements")
     )
     yield When(lambda: _has_state(system.solved), ranking)
-    yield from (cuts, ResultTable(_PATHS, system["paths"], 3, about=about_paths))
+    yield from (cuts, ResultTable(_PATHS, system["paths"], 3, about=about_paths, printed=_PRINTED))
     yield When(
         lambda: _has_state(system.solved),
         ranked_bars(phrase("The most likely minimal cut sets"), cuts, 0, 2, phrase("Probability")),
