@@ -116,6 +116,8 @@ class Crossovers:
         else:
             logs = max(log_of(self.reliability), -1e300) * lengths
             kept, lost = np.exp(logs), -np.expm1(logs)
+        if lengths.ndim == 1:  # Python's own numbers are several times quicker
+            kept, lost = kept.tolist(), lost.tolist()
         pair, no_pair = a * a, (1 - a) * (1 + a)
         both, one, fails = pair, 0.0, no_pair
         for index, (p, q) in enumerate(zip(kept, lost, strict=True)):

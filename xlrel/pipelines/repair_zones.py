@@ -77,11 +77,13 @@ class Zones:
     @cached_property
     def macrograph(self) -> Macrograph:
         between = ~self.is_internal
-        pairs, links = np.unique(np.sort(self.sides[between]), axis=0, return_inverse=True)
+        low, high = np.sort(self.sides[between]).astype(np.int64).T
+        keys, links = np.unique(low * self.count + high, return_inverse=True)
+        pairs = np.column_stack(np.divmod(keys, self.count)).astype(np.intp)
         valves: list[list[int]] = [[] for _ in pairs]
-        for valve, link in zip(np.flatnonzero(between).tolist(), links.ravel(), strict=True):
+        for valve, link in zip(np.flatnonzero(between).tolist(), links.tolist(), strict=True):
             valves[link].append(valve)
-        failure = any_fails(links.ravel(), self.valve_failure[between], len(pairs))
+        failure = any_fails(links, self.valve_failure[between], len(pairs))
         return Macrograph(pairs, failure, valves)
 
     def failure(self, rule: ZoneRule = "product") -> Floats:

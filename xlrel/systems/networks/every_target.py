@@ -46,7 +46,9 @@ class _JoinStep(NamedTuple):
 
     def merged_of_pairs(self) -> Ints:
         starts = self.products.starts
-        return np.arange(len(starts)).repeat(np.diff(starts, append=len(self.products.first)))
+        merged = np.zeros(len(self.products.first), np.intp)
+        merged[starts[1:]] = 1
+        return merged.cumsum(out=merged)
 
 
 class EveryTarget:
@@ -88,7 +90,7 @@ class EveryTarget:
                 states.pop(a), states.pop(b), join, MOST_PAIRS - self.size
             )
             self.size += len(products.first)
-            states[index], becomes = np.unique(merged & 15 * closing.kept, return_inverse=True)
+            states[index], becomes = _distinct(merged & 15 * closing.kept)
             # A group is named after the node that closes last, so with that node all of it closes.
             row_of_label = np.full(16, len(kept), np.int8)
             row_of_label[[slot[node] for node in kept]] = range(len(kept))
@@ -221,6 +223,15 @@ class EveryTarget:
             sums = _sums(places.ravel(), table.ravel(), (height + 1) * width)
             carried[len(self._items) + index] = sums.reshape(-1, width)[:-1]
         return carried
+
+
+def _distinct(keys: Ints) -> tuple[Ints, Ints]:
+    """As `np.unique` with its inverse, which for a few keys takes five times as long."""
+    order = keys.argsort(kind="stable")
+    ranked, is_new, inverse = keys[order], np.ones(len(keys), bool), np.empty_like(order)
+    np.not_equal(ranked[1:], ranked[:-1], out=is_new[1:])
+    inverse[order] = is_new.cumsum() - 1
+    return ranked[is_new], inverse
 
 
 def _sums(groups: Ints | Indices, terms: Floats, count: int) -> Floats:

@@ -29,10 +29,11 @@ class Subnetwork(NamedTuple):
 
     touches: dict[int, int]
     states: float
+    open_nodes: list[int]
 
-    @property
-    def open_nodes(self) -> list[int]:
-        return [node for node in self.touches if node > TARGET]
+    @classmethod
+    def of(cls, touches: dict[int, int], states: float) -> "Subnetwork":
+        return cls(touches, states, [node for node in touches if node > TARGET])
 
 
 class JoinOrder:
@@ -42,7 +43,7 @@ class JoinOrder:
         self.total = Counter(node for part in parts for node in part)
         self.fallible = fallible
         self.pieces = [
-            Subnetwork(dict.fromkeys(part, 1), 2.0 + len(fallible.intersection(part)))
+            Subnetwork.of(dict.fromkeys(part, 1), 2.0 + len(fallible.intersection(part)))
             for part in parts
         ]
         self.joins: list[tuple[int, int]] = []
@@ -78,7 +79,7 @@ class JoinOrder:
             else:
                 width += 1
                 most *= 4 - 6 / (width + 1) + 2 * (node in self.fallible)
-        return Subnetwork(touches, min(most, pairs)), pairs
+        return Subnetwork.of(touches, min(most, pairs)), pairs
 
     def join(self, a: int, b: int) -> int:
         piece, pairs = self._joined(a, b)

@@ -10,12 +10,13 @@ that suppose the same are joined. A state is dropped if a node is out and nothin
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from xlrel.probability.arrays import Ints
+from xlrel.probability.arrays import Bools, Ints
 from xlrel.systems.networks.circuit import ArithmeticCircuit, Indices, Leaf, Products
 from xlrel.systems.networks.graph import SOURCE, TARGET, Cause, Edge, Graph
 from xlrel.systems.networks.join_order import MOST_OPEN_NODES, JoinOrder, cheapest_order
@@ -26,7 +27,7 @@ TERMINAL, _OUT, _TAKEN_OUT = 12, 14, 15
 # NumPy's, as with a plain number the mask times a flag would have 32 bits in a browser.
 _CONNECTED, _PARTED = np.int64(1 << 48), np.int64(1 << 49)
 _DECIDED = _CONNECTED | _PARTED
-_SMALL, _BATCH = 64, 1 << 15
+_FEW_PAIRS, _BATCH = 1024, 1 << 15
 
 
 class _Join(NamedTuple):
@@ -48,16 +49,19 @@ class JoinSchedule:
     """The smallest pieces with their states, and the joins that make them one."""
 
     def __init__(self, items: Sequence[Edge | Cause]) -> None:
-        self._causes = [Counter(item.nodes if isinstance(item, Cause) else ()) for item in items]
+        self._causes = [
+            dict.fromkeys(item.nodes if isinstance(item, Cause) else (), 1) for item in items
+        ]
         self._all_causes = Counter(node for each in self._causes for node in each)
         self.order = cheapest_order([_nodes(item) for item in items], set(self._all_causes))
         self.slot, self._closing = _slots(self.order)
+        self._bit = {node: 1 << 4 * slot for node, slot in self.slot.items()}
         leaves = [_leaf(item, self.slot, self._closing, self._all_causes) for item in items]
         self.states = {index: keys for index, (keys, _) in enumerate(leaves)}
         self.parts = [part for _, part in leaves]
 
     def mask(self, nodes: Iterable[int]) -> int:
-        return sum(1 << 4 * self.slot[node] for node in nodes)
+        return sum(map(self._bit.__getitem__, nodes))
 
     def joins(self) -> Iterator[tuple[int, int, int, list[int], _Join]]:
         """The new piece, the wider and the narrower old one, their open nodes, and the join."""
@@ -66,14 +70,14 @@ class JoinSchedule:
             a, b = sorted(pair, key=lambda each: -len(order.pieces[each].open_nodes))
             first, second, joined = (order.pieces[each] for each in (a, b, index))
             nodes = sorted({*first.open_nodes, *second.open_nodes}, key=self._closing.__getitem__)
-            inside.append(Counter({node: inside[a][node] + inside[b][node] for node in nodes}))
+            inside.append({n: inside[a].get(n, 0) + inside[b].get(n, 0) for n in nodes})
             enclosed = (
                 t for t in (SOURCE, TARGET) if joined.touches.get(t) == order.total.get(t, -1)
             )
             join = _Join(
                 self.mask(first.open_nodes),
                 self.mask(second.open_nodes),
-                self.mask(node for node in nodes if node in causes),
+                self.mask(causes.keys() & nodes),
                 self.mask(node for node in nodes if 0 < causes[node] == inside[index][node]),
                 self.mask(joined.open_nodes),
                 tuple(self.slot[node] for node in nodes),
@@ -88,16 +92,9 @@ def solve(graph: Graph) -> ArithmeticCircuit:
         return ArithmeticCircuit([Leaf(None, np.zeros(1, bool))], [], np.zeros(1, bool))
     schedule = JoinSchedule(items)
     states = schedule.states
-    known: dict[tuple[bytes, bytes, _Join], tuple[Ints, Products]] = {}
     joins, room = [], MOST_PAIRS
     for index, a, b, _, join in schedule.joins():
-        left, right = states.pop(a), states.pop(b)
-        if len(left) + len(right) > _SMALL:
-            states[index], products = join_states(left, right, join, room)
-        else:
-            if (key := (left.tobytes(), right.tobytes(), join)) not in known:
-                known[key] = join_states(left, right, join, room)
-            states[index], products = known[key]
+        states[index], products = join_states(states.pop(a), states.pop(b), join, room)
         room -= len(products.first)
         joins.append((a, b, products))
     (last,) = states.values()
@@ -122,21 +119,33 @@ def _slots(order: JoinOrder) -> tuple[dict[int, int], dict[int, int]]:
 def _leaf(
     item: Edge | Cause, slot: dict[int, int], closing: dict[int, int], causes: Counter[int]
 ) -> tuple[Ints, Leaf]:
-    nodes, is_cause = _nodes(item), isinstance(item, Cause)
-    keys, failures = [], []
-    for failed in (False, True)[: 1 + (item.element is not None)]:
-        for out in product(*((False, True)[: 1 + (node in causes)] for node in nodes)):
+    nodes = _nodes(item)
+    ends = tuple((slot[node], node in causes) for node in nodes)
+    last = slot[max(nodes, key=closing.__getitem__)]
+    keys, failed = _leaf_states(ends, last, isinstance(item, Cause), item.element is not None)
+    return keys, Leaf(item.element, failed)
+
+
+@lru_cache(maxsize=1024)
+def _leaf_states(
+    ends: tuple[tuple[int, bool], ...], last: int, is_cause: bool, can_fail: bool
+) -> tuple[Ints, Bools]:
+    """Each end is a slot, and whether its node can be out. `last` is the slot that closes last."""
+    slots, keys, failures = [slot for slot, _ in ends], [], []
+    for failed in (False, True)[: 1 + can_fail]:
+        for out in product(*((False, True)[: 1 + fallible] for _, fallible in ends)):
             if failed and is_cause and not all(out):
                 continue
             gone = _TAKEN_OUT if failed and is_cause else _OUT
-            labels = [gone if down else slot[node] for node, down in zip(nodes, out, strict=True)]
-            joined = not failed and not any(out)
-            if joined:
-                labels = [slot[max(nodes, key=closing.__getitem__)]] * len(nodes)
-            key = sum(x << 4 * slot[n] for n, x in zip(nodes, labels, strict=True) if n > TARGET)
-            keys.append(key | int(_CONNECTED) * (joined and max(nodes) == TARGET))
+            labels = [gone if down else slot for slot, down in zip(slots, out, strict=True)]
+            if joined := not failed and not any(out):
+                labels = [last] * len(slots)
+            key = sum(
+                x << 4 * slot for slot, x in zip(slots, labels, strict=True) if slot < TERMINAL
+            )
+            keys.append(key | int(_CONNECTED) * (joined and min(slots) >= TERMINAL < last))
             failures.append(failed)
-    return np.array(keys, np.int64), Leaf(item.element, np.array(failures))
+    return np.array(keys, np.int64), np.array(failures)
 
 
 def _out(keys: Ints, slots: int) -> Ints:
@@ -169,6 +178,19 @@ def _pairs(left: Ints, right: Ints, shared: int, room: int) -> tuple[Indices, In
 
 
 def join_states(left: Ints, right: Ints, join: _Join, room: int) -> tuple[Ints, Products]:
+    """The new states and the pairs that make them. Neither may be changed: they may be shared."""
+    if len(left) * len(right) > min(_FEW_PAIRS, room):
+        return _joined(left, right, join, room)
+    return _joined_once(left.tobytes(), right.tobytes(), join)
+
+
+@lru_cache(maxsize=1024)
+def _joined_once(left: bytes, right: bytes, join: _Join) -> tuple[Ints, Products]:
+    """Small joins recur, within a network and in each variant of it, such as one more valve."""
+    return _joined(np.frombuffer(left, np.int64), np.frombuffer(right, np.int64), join, _FEW_PAIRS)
+
+
+def _joined(left: Ints, right: Ints, join: _Join, room: int) -> tuple[Ints, Products]:
     first, second = _pairs(left, right, join.first & join.second & join.fallible, room)
     if join.explained:
         missing = [_out(keys, join.explained) for keys in (left, right)]
