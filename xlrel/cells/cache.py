@@ -6,6 +6,7 @@ import io
 import pickle
 import sys
 import threading
+import time
 import types
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable
@@ -21,6 +22,8 @@ MOST_BYTES = 200_000_000
 _SHARED = (type, types.ModuleType, types.CodeType, types.BuiltinFunctionType)
 _SAMPLE = 5
 _SECONDS_BETWEEN_WEIGHINGS = 0.05
+# A weighing that took long puts off the next, by this many times as long.
+_WORK_FOR_A_WEIGHING = 20
 
 
 def content_key(value: object, data: bytes | None = None) -> Hashable:
@@ -102,12 +105,13 @@ class Cache:
             self._seconds += seconds
             if self._seconds < _SECONDS_BETWEEN_WEIGHINGS:
                 return
-            keys, self._used, self._seconds = self._used, set(), 0
+            keys, self._used, started = self._used, set(), time.perf_counter()
             for key in (key for key in keys if key in self._entries):
                 value, before = self._entries[key]
                 self._entries[key] = (value, now := weight(value))
                 self.bytes += now - before
             self._shrink()
+            self._seconds = (started - time.perf_counter()) * _WORK_FOR_A_WEIGHING
 
     def clear(self) -> None:
         with self._lock:

@@ -66,6 +66,8 @@ RATES_AND_TIMES = (MTTF, MTTR, FAILURE_RATE, REPAIR_RATE)
 
 def rate_or_time(table: Table, rate: str, time: str) -> Floats:
     """A rate, given as itself or as a mean time; NaN where a row has neither."""
+    if rate not in table.headings and time not in table.headings:
+        return table.numbers(rate, np.nan)
     with np.errstate(divide="ignore", over="ignore"):
         given, implied = table.numbers(rate, np.nan), 1 / table.numbers(time, np.nan)
     if rate not in table.headings:

@@ -14,6 +14,8 @@ from xlrel.systems.solver.orders import orders
 
 # In nodes. Most modules are done before a second order is worth finding.
 _HEAD_START = 2000
+# The first order is seldom far from the best, so it gets this many head starts.
+_FIRST_ORDER = 4
 # The leader's allowance grows by this factor in each lap, and the others get a share of it.
 _GROWTH, _SHARE = 1.3, 0.2
 # The search for an order starts when the leader has this many nodes, and has had as much time as
@@ -133,7 +135,7 @@ def _race(gates: Gates, leaves: Leaves, budget: Budget) -> _Attempt:
     field, allowance = [], float(_HEAD_START)
     for order in orders(gates):
         field.append(_Attempt(gates, order, leaves, budget))
-        if field[-1].finishes_within(allowance):
+        if field[-1].finishes_within(allowance * (1 if field[1:] else _FIRST_ORDER)):
             return field[-1]
     moves = _MOVES_PER_LEAF * len(order)
     search_steps = moves * sum(len(each.inputs) for each in gates.values()) // _INPUTS_PER_STEP

@@ -94,6 +94,15 @@ class DecisionDiagram:
             values[nodes] = own[WORKS] * low + own[FAILS] * high
         return values
 
+    def root_value(self, chance: Sequence[Sequence[float]]) -> tuple[float, float]:
+        """As `values` at the root for one case, without NumPy's cost for each level."""
+        values, order = [(1.0, 0.0), (0.0, 1.0)], self.order
+        columns = (each[2:].tolist() for each in (self.level, self.low, self.high))
+        for level, low, high in zip(*columns, strict=True):
+            (p, q), (a, b), (c, d) = chance[order[level]], values[low], values[high]
+            values.append((p * a + q * c, p * b + q * d))
+        return values[self.root]
+
     def descent(self, chance: Floats) -> Iterator[tuple[int, Floats, Indices, Indices]]:
         """From the top, each level with the chance of reaching its nodes, and their children."""
         reach = np.zeros((len(self.level), chance.shape[2]), chance.dtype)

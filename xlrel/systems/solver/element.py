@@ -35,7 +35,7 @@ class Element:
                     element=str(self),
                 )
             )
-        if self.fixed and not all(0 <= each <= 1 for each in self.fixed):
+        if (fixed := self.fixed) and not (0 <= fixed[0] <= 1 and 0 <= fixed[1] <= 1):
             raise InputError(
                 phrase("{element}: a probability must be from 0 to 1.", element=str(self))
             )

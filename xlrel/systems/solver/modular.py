@@ -6,8 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from xlrel.probability.arrays import Floats
+from xlrel.probability.arrays import Floats, floats
 from xlrel.systems.solver.diagram import FAILS, WORKS, DecisionDiagram
+
+# For each element. Up to this many, one case is quicker in plain Python.
+_FEW_NODES = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,13 @@ class ModularDiagram:
         return self._upward(works, fails)[0]
 
     def chances(self, works: Floats, fails: Floats) -> Sequence[Floats]:
-        return list(self.variable_chances(works, fails)[len(works)].copy())
+        nodes = sum(len(part.level) for part in self.parts)
+        if works.shape[1] != 1 or works.dtype != float or nodes > _FEW_NODES * len(works):
+            return list(self.variable_chances(works, fails)[len(works)].copy())
+        chance = [*np.hstack([works, fails]).tolist(), *[()] * len(self.parts)]
+        for number, part in enumerate(self.parts):
+            chance[~number] = part.root_value(chance)
+        return list(floats(chance[len(works)])[:, None])
 
     def given(self, works: Floats, fails: Floats) -> Sequence[Floats]:
         chance, values = self._upward(works, fails)

@@ -31,8 +31,8 @@ from xlrel.workers import study_workers
 
 _KERNELS = "xlrel.systems.solver.diagram_kernels"
 # In plain steps, which take a microsecond or so each. A job that is not small loads the compiled
-# loops. So do those that are not tiny, once they have together taken as long as that does.
-_TINY, _SMALL, _LOADING = 15_000, 50_000, 300_000
+# loops. So do small ones, once they have together taken as long as that does.
+_SMALL, _LOADING = 50_000, 300_000
 _FIRST_ROOM, _FIRST_SLICE, _LONGEST_SLICE = 1024, 10_000, 4_000_000
 
 
@@ -59,8 +59,7 @@ class Budget:
         self.spent += steps * limits.PLAIN_STEP if plain else steps
         if self.spent > self.most:
             raise limits.too_large()
-        if plain and self.spent > _TINY * limits.PLAIN_STEP:
-            Budget._plain_steps += steps
+        Budget._plain_steps += steps * plain
         if self._workers and self._is_large:
             self._workers.progress(phrase("Solver steps allowed"), self.spent, self.most)
 

@@ -1,7 +1,6 @@
 """The tables of block diagrams, networks and fault trees."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -239,7 +238,7 @@ EVENTS = Schema(
 
 
 def split_names(text: str) -> list[str]:
-    return [name for part in re.split("[,;]", text) if (name := name_of(part))]
+    return [name for part in text.replace(";", ",").split(",") if (name := name_of(part))]
 
 
 def elements_of(table: Table) -> list[Element]:
@@ -290,18 +289,17 @@ def _elements(table: Table, names: Sequence[str], failing: str) -> list[Element]
         rate_or_time(table, "Repair rate", "MTTR"),
     )
     first = "Reliability" if failing == "Unreliability" else failing
-    choices = one_of(
-        [*map(declared, dict.fromkeys([first, failing, "Failure rate", "MTTF", "Law"]))]
-    )
-    rows = zip(names, table.names("Law", ""), *(each.tolist() for each in columns), strict=True)
+    numbers = ([None if x != x else x for x in each.tolist()] for each in columns)
+    rows = zip(names, table.names("Law", ""), *numbers, strict=True)
     if table.has("Law"):
         import_all("xlrel.systems.redundancy")  # it declares laws too
     parse, exponential, elements = cache(parse_law), cache(Exponential), []
-    for row, (name, text, *numbers) in enumerate(rows):
-        works, fails, rate, repair = (None if math.isnan(each) else each for each in numbers)
+    for row, (name, text, works, fails, rate, repair) in enumerate(rows):
         if works is not None and fails is not None and abs(works + fails - 1) < 1e-12:
             works, fails = (works, None) if works < fails else (None, fails)
         if (given := 4 - [works, fails, rate, text or None].count(None)) != 1:
+            ways = dict.fromkeys([first, failing, "Failure rate", "MTTF", "Law"])
+            choices = one_of([*map(declared, ways)])
             many = phrase(
                 "the row gives more than one of {names}. Fill in exactly one.", names=choices
             )
