@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xlrel.adequacy.even_table import EvenCapacity, EvenOutages
 from xlrel.adequacy.fleet import Fleet
+from xlrel.adequacy.lattice_table import Outages, series_in
 from xlrel.adequacy.outage_table import (
     OutageTable,
-    exact_outages,
+    exact_table,
     gridded_outages,
     outage_table,
     rounded_outages,
@@ -43,7 +45,7 @@ class AvailableCapacity:
             return gridded_outages(self.fleet)
         if self._exact is None:
             return outage_table(self.fleet, self.resolution)
-        return OutageTable(self._exact, 0)
+        return OutageTable(series_in(self._exact), 0)
 
     @property
     def is_coarse(self) -> bool:
@@ -51,17 +53,23 @@ class AvailableCapacity:
         return not self.resolution and self._exact is None
 
     @cached_property
-    def _exact(self) -> ProbabilitySeries | None:
-        return None if self.resolution else exact_outages(self.fleet)
+    def _exact(self) -> Outages | None:
+        return None if self.resolution else exact_table(self.fleet)
 
     @property
     def grid(self) -> float:
         """The step that outages were rounded to, or 0."""
-        return self.outages.resolution
+        return self.outages.resolution if self._exact is None else 0.0
 
     @cached_property
     def available(self) -> ProbabilitySeries:
         return self._available(self.outages)
+
+    @cached_property
+    def _lookup(self) -> EvenCapacity | ProbabilitySeries:
+        if isinstance(self._exact, EvenOutages):
+            return EvenCapacity(self._exact, self.fleet.installed)
+        return self.available
 
     @cached_property
     def available_with_frequencies(self) -> ProbabilitySeries:
@@ -97,14 +105,14 @@ class AvailableCapacity:
 
     def _lolp(self, loads: ArrayLike, sd: float) -> Floats:
         if not sd:
-            return self.available.below(loads)
+            return self._lookup.below(loads)
         series = self._to_blur(sd)
         blurred = _blur(series, series.probabilities, loads, sd, lambda n, _: series.below_cuts[n])
         return np.minimum(blurred, 1)
 
     def _epns(self, loads: ArrayLike, sd: float) -> Floats:
         if not sd:
-            return self.available.shortfall(loads)
+            return self._lookup.shortfall(loads)
         series = self._to_blur(sd)
 
         def certain(rows: int, at: Floats) -> Floats:
@@ -134,7 +142,7 @@ class TabledCapacity(AvailableCapacity):
 
     def __init__(self, fleet: Fleet, available: ProbabilitySeries, step: float) -> None:
         super().__init__(fleet, step)
-        self.available = available
+        self.available, self._exact = available, None
 
     @property
     def grid(self) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from xlrel.errors import InputError, NoAnswerError
 from xlrel.language import phrase
-from xlrel.probability.arrays import Floats, Ints, floats, vector
+from xlrel.probability.arrays import Floats, Ints, extremes, floats, vector
 
 _NOT_GIVEN = ("derated_time", "summer_capacity", "winter_capacity")
 
@@ -63,7 +63,7 @@ class Fleet:
         sizes = vector("Capacity", capacity, 0)
         rows = len(sizes)
         counts = vector("Count", count, 0, 1e15, rows)
-        if (counts % 1).any():
+        if np.count_nonzero(counts % 1):
             raise InputError(phrase("Count must be a whole number."))
         fleet = cls(
             sizes,
@@ -83,13 +83,13 @@ class Fleet:
             raise InputError(
                 phrase("Names, areas and places must each have {rows} entries.", rows=rows)
             )
-        for row in np.flatnonzero(fleet.derated_capacity > sizes):
+        for row in (fleet.derated_capacity > sizes).nonzero()[0]:
             raise InputError(
                 phrase(
                     "{place}, Derated capacity: it is above the Capacity.", place=fleet.places[row]
                 )
             )
-        for row in np.flatnonzero(fleet.outage_rate + fleet.derated_probability > 1 + 1e-12):
+        for row in (fleet.outage_rate + fleet.derated_probability > 1 + 1e-12).nonzero()[0]:
             raise InputError(
                 phrase(
                     "{place}, Derated probability: with the FOR it adds up to more than 1.",
@@ -124,14 +124,16 @@ class Fleet:
     @cached_property
     def seasonal_rows(self) -> Ints:
         """Those whose units have another capacity in summer or in winter."""
-        seasons = floats([self.summer_capacity, self.winter_capacity])
-        return np.flatnonzero((abs(seasons - self.capacity) > 0).any(axis=0) & (self.count > 0))
+        gaps = np.fmax(
+            abs(self.summer_capacity - self.capacity), abs(self.winter_capacity - self.capacity)
+        )
+        return (gaps * self.count > 0).nonzero()[0]
 
     @property
     def is_seasonal(self) -> bool:
         return bool(len(self.seasonal_rows))
 
-    @property
+    @cached_property
     def installed(self) -> float:
         return float(self.capacity @ self.count)
 
@@ -205,13 +207,15 @@ def _where_known(name: str, values: ArrayLike, rows: int) -> Floats:
     if isinstance(values, float) and values != values:
         return np.full(rows, np.nan)
     unknown = np.isnan(floats(values))
+    if np.count_nonzero(unknown) == rows == unknown.size:
+        return floats(values).reshape(rows)
     return np.where(unknown, np.nan, vector(name, np.where(unknown, 0, values), 0, size=rows))
 
 
 def failing_rows(fleet: Fleet) -> Ints:
     """The rows that can lose capacity."""
     fallible = fleet.outage_rate + fleet.derated_probability > 0
-    return np.flatnonzero((fleet.count > 0) & (fleet.capacity > 0) & fallible)
+    return ((fleet.count > 0) & (fleet.capacity > 0) & fallible).nonzero()[0]
 
 
 def check_change(fleet: Fleet, row: int, column: str, values: ArrayLike, place: str) -> None:
@@ -220,7 +224,9 @@ def check_change(fleet: Fleet, row: int, column: str, values: ArrayLike, place: 
         raise InputError(
             phrase("{place}: its row must be from 0 to {count}.", place=place, count=len(fleet) - 1)
         )
-    most = vector(f"{place}, {column}", values, 0, 1 if column == "FOR" else np.inf).max()
+    least, most = (values, values) if isinstance(values, float) else extremes(floats(values))
+    if not (least >= 0 and (most <= 1 if column == "FOR" else most < np.inf)):
+        vector(f"{place}, {column}", values, 0, 1 if column == "FOR" else np.inf)
     if column == "FOR" and most + fleet.derated_probability[row] > 1 + 1e-12:
         raise InputError(
             phrase(
@@ -235,10 +241,9 @@ def check_change(fleet: Fleet, row: int, column: str, values: ArrayLike, place: 
 
 def with_ratings(fleet: Fleet, count: Floats, capacity: Floats, outage_rate: Floats) -> Fleet:
     """The same rows, changed. A derated unit gives no more than its new capacity."""
-    return replace(
-        fleet,
-        count=count.astype(np.int64),
-        capacity=capacity,
-        outage_rate=outage_rate,
-        derated_capacity=np.minimum(fleet.derated_capacity, capacity),
+    derated = np.minimum(fleet.derated_capacity, capacity), fleet.derated_probability
+    return Fleet(
+        *(capacity, outage_rate, count.astype(np.int64), fleet.repair_time, *derated),
+        *(fleet.names, fleet.areas, fleet.places),
+        *(fleet.derated_time, fleet.summer_capacity, fleet.winter_capacity),
     )

@@ -1,12 +1,12 @@
 """An outage table on a lattice, to which units are added one group after another."""
 
-import copy
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import reduce
 
 import numpy as np
 
+from xlrel.adequacy.even_table import EvenOutages
 from xlrel.adequacy.fleet import Fleet
 from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.counts import binomial
@@ -16,9 +16,16 @@ from xlrel.probability.spaced import SpacedConvolver
 
 # Less likely states are dropped from the ends of a table, before they turn subnormal and slow.
 _NEGLIGIBLE = 1e-300
+# A long table keeps the points that never occur if one in so many does.
+_EVEN = 4
 
 #: Columns of a table under construction: probability, and frequency up and down if wanted.
 Columns = list[Floats]
+Outages = EvenOutages | ProbabilitySeries
+
+
+def series_in(outages: Outages) -> ProbabilitySeries:
+    return outages.series if isinstance(outages, EvenOutages) else outages
 
 
 def rates_of(fleet: Fleet) -> Floats:
@@ -70,24 +77,32 @@ class LatticeTable:
         """Another table, with so many more units of each row."""
         if not counts:
             return self
-        table = copy.copy(self)
+        table = object.__new__(LatticeTable)
+        vars(table).update(vars(self))
         by_size: dict[int, dict[int, int]] = defaultdict(dict)
-        for row in (row for row in counts if not self._uneven[row]):
-            by_size[self._sizes[row]][row] = counts[row]
+        uneven = []
+        for row, count in counts.items():
+            if self._uneven[row]:
+                uneven.append((self._sizes[row], row, count))
+            else:
+                by_size[self._sizes[row]][row] = count
         # Small units first: the table stays short for longer.
         for size in sorted(by_size):
             table._add_even(size, self._groups(by_size[size]))
         # The convolver keeps its result only until it is called again.
         table._columns = [table._columns[0].copy(), *table._columns[1:]]
-        for row in sorted(
-            (row for row in counts if self._uneven[row]), key=self._sizes.__getitem__
-        ):
-            table._add_uneven(row, counts[row])
+        for _, row, count in sorted(uneven):
+            table._add_uneven(row, count)
         return table
 
     @property
-    def series(self) -> ProbabilitySeries:
-        points = self._columns[0].nonzero()[0]
+    def outages(self) -> Outages:
+        chances = self._columns[0]
+        if self._rates is None and len(chances) <= _EVEN * max(
+            int(np.count_nonzero(chances)), 1000
+        ):
+            return EvenOutages(self._lattice, self._first, chances)
+        points = chances.nonzero()[0]
         columns = [column[points] for column in self._columns]
         values = self._lattice.values(self._first + points)
         return ProbabilitySeries(values, columns[0], frequencies_in(columns))

@@ -231,7 +231,9 @@ def _absences(plan: Sequence[PlannedOutage], hours: Floats, years: Ints) -> Iter
     if not plan:
         return
     whole = np.append(0, np.cumsum(hours))
-    each = {first: np.append(0, np.cumsum(hours[first:stop])) for first, stop in pairwise(years)}
+    each = {0: whole}
+    if len(years) > 2:
+        each = {a: np.append(0, np.cumsum(hours[a:b])) for a, b in pairwise(years.tolist())}
     longest = max(times[-1] for times in each.values())
     for outage in plan:
         for first, times in [(0, whole)] if outage.once else each.items():
@@ -253,7 +255,7 @@ def _row_at(times: Floats, hour: float, outage: PlannedOutage) -> int:
             )
         )
     hour = min(hour, times[-1])
-    row = int(np.searchsorted(times, hour - 1e-6))
+    row = int(times.searchsorted(hour - 1e-6))
     if abs(times[row] - hour) > 1e-6:
         raise InputError(
             phrase(

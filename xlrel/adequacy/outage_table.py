@@ -8,9 +8,11 @@ import numpy as np
 from xlrel.adequacy.fleet import Fleet, failing_rows
 from xlrel.adequacy.lattice_table import (
     LatticeTable,
+    Outages,
     frequencies_in,
     group_columns,
     rates_of,
+    series_in,
     unit_columns,
 )
 from xlrel.errors import InputError, LimitError
@@ -52,13 +54,27 @@ def exact_outages(
     fleet: Fleet, frequencies: bool = False, most_scattered: int = MOST_SCATTERED_STATES
 ) -> ProbabilitySeries | None:
     """The exact table, or None if it is past the budget."""
+    outages = exact_table(fleet, frequencies, most_scattered)
+    return None if outages is None else series_in(outages)
+
+
+def exact_table(
+    fleet: Fleet, frequencies: bool = False, most_scattered: int = MOST_SCATTERED_STATES
+) -> Outages | None:
+    """The same in the form that it was built in."""
     check_units(fleet)
     rows = failing_rows(fleet)
     derated = rows[fleet.derating[rows] > 0]
-    lattice = common_lattice(np.append(fleet.capacity[rows], fleet.derated_capacity[derated]))
-    if lattice is not None and lattice.step >= finest_step(fleet):
+    lattice = common_lattice(
+        np.concatenate([fleet.capacity[rows], fleet.derated_capacity[derated]])
+    )
+    if lattice is not None and fits_budget(fleet, lattice.step):
         return _on_lattice(fleet, lattice, frequencies)
     return _scattered(fleet, rates_of(fleet) if frequencies else None, most_scattered)
+
+
+def fits_budget(fleet: Fleet, step: float) -> bool:
+    return fleet.installed <= step * MOST_WORK / MOST_UNITS or step >= finest_step(fleet)
 
 
 def gridded_outages(fleet: Fleet, resolution: float = 0, frequencies: bool = False) -> OutageTable:
@@ -77,7 +93,7 @@ def gridded_outages(fleet: Fleet, resolution: float = 0, frequencies: bool = Fal
         )
     lattice = Lattice.of_step(resolution or round_up(8 * finest))
     rounded = lattice.bracket(np.append(fleet.capacity[rows], fleet.derating[rows]))[1].any()
-    series = _on_lattice(fleet, lattice, frequencies)
+    series = series_in(_on_lattice(fleet, lattice, frequencies))
     return OutageTable(series, lattice.step if rounded else 0)
 
 
@@ -89,7 +105,7 @@ def rounded_outages(fleet: Fleet, step: float, up: bool) -> ProbabilitySeries:
         for below, share in map(lattice.bracket, (fleet.capacity, fleet.derating))
     )
     rounded = replace(fleet, capacity=out, derated_capacity=out - derating)
-    return _on_lattice(rounded, lattice)
+    return series_in(_on_lattice(rounded, lattice))
 
 
 def check_units(fleet: Fleet) -> None:
@@ -159,7 +175,7 @@ def _scattered(fleet: Fleet, rates: Floats | None, most: int) -> ProbabilitySeri
     return total
 
 
-def _on_lattice(fleet: Fleet, lattice: Lattice, frequencies: bool = False) -> ProbabilitySeries:
+def _on_lattice(fleet: Fleet, lattice: Lattice, frequencies: bool = False) -> Outages:
     counts = fleet.count.tolist()
     units = {row: counts[row] for row in failing_rows(fleet).tolist()}
-    return LatticeTable(fleet, lattice, frequencies).plus(units).series
+    return LatticeTable(fleet, lattice, frequencies).plus(units).outages

@@ -1,7 +1,7 @@
 """The outage tables of many fleets that differ in a few units, for little more than one each."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,12 +10,15 @@ import numpy as np
 
 from xlrel.adequacy.available_capacity import AvailableCapacity
 from xlrel.adequacy.fleet import Fleet, with_ratings
-from xlrel.adequacy.lattice_table import LatticeTable
-from xlrel.adequacy.outage_table import OutageTable, check_units
+from xlrel.adequacy.lattice_table import LatticeTable, Outages, series_in
+from xlrel.adequacy.outage_table import OutageTable, check_units, fits_budget
 from xlrel.adequacy.table_budget import OVERHEAD, ROW_COST, TableSize, check_tables
 from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.lattice import Lattice, common_lattice
 from xlrel.probability.series import ProbabilitySeries
+
+# How many units there are of each kind.
+_Units = dict[int, int]
 
 
 def shared_supplies(fleets: Sequence[Fleet], resolution: float = 0) -> list[AvailableCapacity]:
@@ -43,14 +46,14 @@ def shared_supplies(fleets: Sequence[Fleet], resolution: float = 0) -> list[Avai
         sum(tables * (size.points(step) + 5 * OVERHEAD) * passes for step, tables in steps),
     )
     for lattice, own in lattices.items():
-        if lattice and lattice.step >= size.finest and len(own) > 1:
+        if lattice and fits_budget(size.largest, lattice.step) and len(own) > 1:
             family = _Family(kinds, [members[k] for k in own], lattice)
             for place, number in enumerate(own):
                 supplies[number] = _SharedCapacity(fleets[number], resolution, family, place)
     return supplies
 
 
-def _kinds(fleets: Sequence[Fleet]) -> tuple[Fleet, list[Counter[int]]]:
+def _kinds(fleets: Sequence[Fleet]) -> tuple[Fleet, list[_Units]]:
     """Each rating that a fallible unit has in some fleet, and each fleet's numbers of them."""
     first = fleets[0]
     numbers: dict[tuple[int, float, float], int] = {}
@@ -64,7 +67,7 @@ def _kinds(fleets: Sequence[Fleet]) -> tuple[Fleet, list[Counter[int]]]:
             for rating, count in zip(ratings, fleet.count.tolist(), strict=True)
             if count and rating[1] and (rating[2] or derates[rating[0]])
         }
-        members.append(Counter(member))
+        members.append(member)
     rows, capacity, outage_rate = floats(list(numbers)).reshape(-1, 3).T
     derated = np.max([fleet.derated_capacity for fleet in fleets], axis=0)
     kinds = replace(first, derated_capacity=derated).part(rows.astype(np.intp).tolist())
@@ -72,7 +75,7 @@ def _kinds(fleets: Sequence[Fleet]) -> tuple[Fleet, list[Counter[int]]]:
 
 
 def _by_lattice(
-    kinds: Fleet, members: Sequence[Counter[int]], resolution: float
+    kinds: Fleet, members: Sequence[_Units], resolution: float
 ) -> dict[Lattice | None, list[int]]:
     """The fleets of each lattice. One odd capacity must not lengthen the tables of all."""
     if resolution:
@@ -91,22 +94,25 @@ def _by_lattice(
 class _Branch:
     """Some fleets, and the units that they all have. Its `halves` divide the fleets."""
 
-    common: Counter[int]
+    common: _Units
     halves: tuple["_Branch", ...] = ()
 
     @classmethod
-    def of(cls, members: Sequence[Counter[int]]) -> "_Branch":
+    def of(cls, members: Sequence[_Units]) -> "_Branch":
         if len(members) == 1:
             return cls(members[0])
         middle = len(members) // 2
         first, second = cls.of(members[:middle]), cls.of(members[middle:])
-        return cls(first.common & second.common, (first, second))
+        others = second.common
+        common = {kind: min(n, others[kind]) for kind, n in first.common.items() if kind in others}
+        return cls(common, (first, second))
 
-    def tables(self, table: LatticeTable, has: Counter[int]) -> Iterator[ProbabilitySeries]:
+    def tables(self, table: LatticeTable, has: _Units) -> Iterator[Outages]:
         """Each unit is added once for a whole run of fleets, and none is ever taken out."""
-        table = table.plus(self.common - has)
+        more = {kind: count - has.get(kind, 0) for kind, count in self.common.items()}
+        table = table.plus({kind: count for kind, count in more.items() if count})
         if not self.halves:
-            yield table.series
+            yield table.outages
         for half in self.halves:
             yield from half.tables(table, self.common)
 
@@ -116,15 +122,15 @@ class _Family:
     """Fleets whose tables are built together, when the first is wanted."""
 
     kinds: Fleet
-    members: Sequence[Counter[int]]
+    members: Sequence[_Units]
     lattice: Lattice
 
     @cached_property
-    def plain(self) -> list[ProbabilitySeries]:
+    def plain(self) -> list[Outages]:
         return self._tables(frequencies=False)
 
     @cached_property
-    def with_frequencies(self) -> list[ProbabilitySeries]:
+    def with_frequencies(self) -> list[Outages]:
         return self._tables(frequencies=True)
 
     @cached_property
@@ -133,9 +139,9 @@ class _Family:
         sizes = floats([self.kinds.capacity, self.kinds.derating])
         return floats(self.lattice.bracket(sizes)[1].sum(axis=0))
 
-    def _tables(self, frequencies: bool) -> list[ProbabilitySeries]:
+    def _tables(self, frequencies: bool) -> list[Outages]:
         empty = LatticeTable(self.kinds, self.lattice, frequencies)
-        return list(_Branch.of(self.members).tables(empty, Counter()))
+        return list(_Branch.of(self.members).tables(empty, {}))
 
 
 class _SharedCapacity(AvailableCapacity):
@@ -148,11 +154,16 @@ class _SharedCapacity(AvailableCapacity):
         return False
 
     @cached_property
+    def _exact(self) -> Outages | None:
+        return None if self.resolution else self._family.plain[self._place]
+
+    @cached_property
     def outages(self) -> OutageTable:
         family = self._family
         rounded = self.resolution and family.off_lattice[list(family.members[self._place])].any()
-        return OutageTable(family.plain[self._place], family.lattice.step if rounded else 0)
+        return OutageTable(series_in(family.plain[self._place]), self.resolution if rounded else 0)
 
     @cached_property
     def available_with_frequencies(self) -> ProbabilitySeries:
-        return self._available(OutageTable(self._family.with_frequencies[self._place], 0))
+        outages = series_in(self._family.with_frequencies[self._place])
+        return self._available(OutageTable(outages, 0))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from xlrel.adequacy.fleet import Fleet
-from xlrel.adequacy.outage_table import MOST_STATES, MOST_WORK, finest_step
+from xlrel.adequacy.outage_table import MOST_STATES, MOST_WORK, fits_budget
 from xlrel.errors import LimitError
 from xlrel.language import phrase
 
@@ -24,14 +24,9 @@ class TableSize:
 
     largest: Fleet
 
-    @cached_property
-    def finest(self) -> float:
-        """The finest lattice in the budget of one table."""
-        return finest_step(self.largest)
-
     def points(self, step: float) -> float:
         """The length of a table on a lattice of this step, or with a step of 0 on none."""
-        if step and step >= self.finest:
+        if step and fits_budget(self.largest, step):
             return self._reach / step
         return min(self._combinations, MOST_STATES / 8)
 

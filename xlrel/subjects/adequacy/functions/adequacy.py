@@ -22,6 +22,7 @@ from xlrel.adequacy.load_factors import LoadFactors
 from xlrel.adequacy.outage_table import poisson_outage_table
 from xlrel.adequacy.seasons import refuse_seasons
 from xlrel.cells.arguments import Choice, Number, TableOf
+from xlrel.cells.cache import CACHE
 from xlrel.cells.output import Rows, table, to_rows
 from xlrel.cells.registry import cell_function
 from xlrel.cells.results import Result, Results
@@ -120,17 +121,14 @@ def outage_table(
     return [[*header, phrase("Resolution (MW)")], *([*row, outages.resolution] for row in rows)]
 
 
-def _hourly(indices: Indices) -> Rows:
+def _hourly(indices: Indices) -> dict[str, Any]:
     risks = {"LOLP": indices.row_lolp, "EPNS": indices.row_epns}
     load = indices.load
     if isinstance(load, HourlyLoad):
-        return table(
-            {phrase("Hour"): load.starts + 1, phrase("Load"): load.levels}
-            | risks
-            | start_times(load)
-        )
+        rows = {phrase("Hour"): load.starts + 1, phrase("Load"): load.levels}
+        return rows | risks | start_times(load)
     assert isinstance(load, SeriesLoad)  # a duration curve has no risks by row
-    return table({phrase("Hours"): load.hours, phrase("Load"): load.levels} | risks)
+    return {phrase("Hours"): load.hours, phrase("Load"): load.levels} | risks
 
 
 def _yearly(indices: Indices) -> Rows:
@@ -285,17 +283,25 @@ def adequacy(
     Loss of load is load strictly above available capacity. LOLF and duration need MTTRs. They
     count failures in continuous time and steps of the load, whose last row leads to its first.
     """
-    system = system_of(
-        units.fleet,
-        load,
-        maintenance=maintenance,
-        load_scale=load_scale,
-        load_sd=load_sd,
-        unit_ratings=unit_ratings,
-        summer=summer,
-    )
-    indices = one_area_indices(system, resolution)
-    share_tables(indices.generation, units)
+
+    def solve() -> Indices:
+        system = system_of(
+            units.fleet,
+            load,
+            maintenance=maintenance,
+            load_scale=load_scale,
+            load_sd=load_sd,
+            unit_ratings=unit_ratings,
+            summer=summer,
+        )
+        indices = one_area_indices(system, resolution)
+        share_tables(indices.generation, units)
+        return indices
+
+    # The same ranges are read into the same objects, so functions that call this share its sums.
+    key = Indices, units, load, load_sd, maintenance, load_scale, resolution, unit_ratings, summer
+    CACHE.note_use([key], 0)
+    indices: Indices = CACHE.get(key, solve)
     return indices
 
 

@@ -1,6 +1,7 @@
 """Planned maintenance of generating units."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -128,6 +129,53 @@ MAINTENANCE = Schema(
 )
 
 
+@dataclass(frozen=True, eq=False)
+class _Clock:
+    """Where the hours by the clock fall in a load, whose rows may have gaps or weights."""
+
+    load: HourlyLoad
+
+    @cached_property
+    def _starts(self) -> Floats:
+        return np.maximum.accumulate(clock_hours(self.load))
+
+    @cached_property
+    def _edges(self) -> Floats:
+        return np.append(self.load.starts, self.load.period)
+
+    @cached_property
+    def _unbroken(self) -> bool:
+        return bool(abs(self._starts - self._starts[0] - self._edges[:-1]).max() <= 1 + 1e-6)
+
+    @cached_property
+    def _weighted(self) -> bool:
+        """Hours that are longer than the way to the next row are weights."""
+        return bool((np.diff(self._starts) < self.load.hours[:-1] - 1 - 1e-6).any())
+
+    def span(self, start: float, end: float, in_hours: bool) -> tuple[float, float] | None:
+        """As the hours of the load's rows before each end. None if it starts after the load."""
+        load = self.load
+        if (
+            load.times is None
+            or (in_hours and self._unbroken)
+            or (dates_of(load) is None and self._weighted)
+        ):
+            return start, end
+        clock = self._starts
+        clock = clock - clock[0] * in_hours if load.has_hours else clock // 24 * 24
+        if start >= clock[-1] + load.hours[-1]:
+            return None
+        return self._hours_until(clock, start), self._hours_until(clock, end)
+
+    def _hours_until(self, clock: Floats, hour: float) -> float:
+        row = int(np.searchsorted(clock, hour - 1e-6))
+        inside = hour - clock[row - 1]
+        between = row == len(clock) or clock[row] > hour + 1e-6
+        if row and between and not self._weighted and inside < self.load.hours[row - 1] - 1e-6:
+            return float(self._edges[row - 1] + inside)
+        return float(self._edges[row])
+
+
 def maintenance_of(table: Table, fleet: Fleet, load: Load) -> list[PlannedOutage]:
     """The outages that touch the load, in the hours that its rows count."""
     if not len(table):
@@ -139,20 +187,23 @@ def maintenance_of(table: Table, fleet: Fleet, load: Load) -> list[PlannedOutage
         for column in ("New capacity", "New FOR")
     ]
     counts = table.numbers("Count", 1)
-    spans = {s: [table.numbers(f"{end} {s}", 0) for end in ("First", "Last")] for s in _SPANS}
-    dated = _dated_spans(table, hourly)
+    spans = {
+        s: [table.numbers(f"{end} {s}", 0).tolist() for end in ("First", "Last")] for s in _SPANS
+    }
+    dated, clock = _dated_spans(table, hourly), _Clock(hourly)
+    column = table.named("Name")
     outages = []
     for row, name in enumerate(table.names("Name")):
-        unit = units.row(name, table.place(row) + ", " + table.named("Name"))
-        start, end = dated[row] if row in dated else _numbered_span(table, row, spans, hourly)
+        unit = units.row(name, place := table.place(row), column)
+        start, end = dated[row] if row in dated else _numbered_span(table, row, spans, clock)
         if start < end:
-            window = (unit, start, end, int(counts[row]), table.place(row), row in dated)
+            window = (unit, start, end, int(counts[row]), place, row in dated)
             outages.append(PlannedOutage(*window, new[0][row], new[1][row]))
     return outages
 
 
 def _numbered_span(
-    table: Table, row: int, spans: dict[str, list[Floats]], load: HourlyLoad
+    table: Table, row: int, spans: dict[str, list[list[float]]], clock: _Clock
 ) -> tuple[float, float]:
     given = [span for span, (first, last) in spans.items() if first[row] or last[row]]
     if len(given) != 1:
@@ -160,7 +211,7 @@ def _numbered_span(
             row, "First week", phrase("give a first and a last date, or week, or day, or hour.")
         )
     span, hours = given[0], _SPANS[given[0]][0]
-    first, last = (float(end[row]) for end in spans[span])
+    first, last = (end[row] for end in spans[span])
     if not 0 < first <= last:
         table.refuse(
             row,
@@ -169,17 +220,8 @@ def _numbered_span(
                 "give both ends, with the first {span} first.", span=known_as(span, _SPANS[span][1])
             ),
         )
-    start, end = (first - 1) * hours, last * hours
-    clock = np.maximum.accumulate(clock_hours(load))
-    unbroken = abs(clock - clock[0] - load.starts).max() <= 1 + 1e-6
-    if (
-        load.times is None
-        or (span == "hour" and unbroken)
-        or (dates_of(load) is None and _weighted(load, clock))
-    ):
-        return start, end
-    clock = clock - clock[0] * (span == "hour") if load.has_hours else clock // 24 * 24
-    if start >= clock[-1] + load.hours[-1]:
+    found = clock.span((first - 1) * hours, last * hours, span == "hour")
+    if found is None:
         table.refuse(
             row,
             f"First {span}",
@@ -189,22 +231,7 @@ def _numbered_span(
                 first=first,
             ),
         )
-    return _hours_until(load, clock, start), _hours_until(load, clock, end)
-
-
-def _weighted(load: HourlyLoad, clock: Floats) -> bool:
-    """Hours that are longer than the way to the next row are weights."""
-    return bool((np.diff(clock) < load.hours[:-1] - 1 - 1e-6).any())
-
-
-def _hours_until(load: HourlyLoad, clock: Floats, hour: float) -> float:
-    """The hours of the load's rows before an hour by the clock."""
-    row = int(np.searchsorted(clock, hour - 1e-6))
-    inside = hour - clock[row - 1]
-    between = row == len(clock) or clock[row] > hour + 1e-6
-    if row and between and not _weighted(load, clock) and inside < load.hours[row - 1] - 1e-6:
-        return float(load.starts[row - 1] + inside)
-    return float(np.append(load.starts, load.period)[row])
+    return found
 
 
 def _dated_spans(table: Table, load: HourlyLoad) -> dict[int, tuple[float, float]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats
-from xlrel.tables.columns import rate_or_time
+from xlrel.tables.columns import RATES_AND_TIMES, rate_or_time
 from xlrel.tables.looks import shares
 from xlrel.tables.schema import Sign, probability_column
 from xlrel.tables.table import Table
@@ -44,6 +44,7 @@ AVAILABILITY_SIGN = Sign(
     r"mw|kw|hours|date|non?|not|un|loss|losses|lost",
     without=("FOR", "MTTF", "Failure rate"),
 )
+_OTHERS = frozenset(column.name for column in RATES_AND_TIMES)
 
 
 def with_one_outage_model(table: Table) -> Table:
@@ -68,6 +69,10 @@ def outage_model(table: Table, default: float | None = None) -> tuple[Floats, Fl
     The repair time is NaN where the row does not settle it. `default` is the outage rate of a row
     that gives nothing at all.
     """
+    if "FOR" in table.headings and _OTHERS.isdisjoint(table.headings):
+        given = table.numbers("FOR", np.nan)
+        if not np.count_nonzero(np.isnan(given)):
+            return given, np.full(len(given), np.nan)
     failure = rate_or_time(table, "Failure rate", "MTTF")
     repair = rate_or_time(table, "Repair rate", "MTTR")
     given = table.numbers("FOR", np.nan)

@@ -1,12 +1,15 @@
 """The one reader of a power system, from all the tables that describe it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import Load, in_time_order
 from xlrel.adequacy.load_factors import LoadFactors
+from xlrel.adequacy.maintenance import PlannedOutage
 from xlrel.adequacy.power_system import Area, PowerSystem
+from xlrel.adequacy.roster import Rating
 from xlrel.language import phrase
 from xlrel.subjects.adequacy.tables.area_costs import costs_of
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS, named_areas, read_loads
@@ -20,6 +23,8 @@ from xlrel.subjects.adequacy.tables.ties import area_numbers, circuits_of
 from xlrel.subjects.adequacy.tables.unit_ratings import RatingsTable, ratings_of
 from xlrel.tables.columns import AREA
 from xlrel.tables.table import Table
+
+_Change = TypeVar("_Change", PlannedOutage, Rating)
 
 
 def system_of(
@@ -60,11 +65,9 @@ def system_of(
     areas = []
     for number, (name, load) in enumerate(by_name.items()):
         rows = [row for row, home in enumerate(homes) if home == number]
-        own = [replace(o, row=rows.index(o.row)) for o in plan if homes[o.row] == number]
-        rated = [replace(r, row=rows.index(r.row)) for r in ratings if homes[r.row] == number]
         units = fleet if len(names) == 1 else fleet.part(rows)
         scaled = load if load_scale == 1 else load.adjusted(scale=load_scale)
-        areas.append(Area(name, units, scaled, tuple(own), tuple(rated)))
+        areas.append(Area(name, units, scaled, _of_rows(plan, rows), _of_rows(ratings, rows)))
     costs = costs_of(area_costs, names, label) if area_costs else ()
     return PowerSystem(
         tuple(areas),
@@ -76,6 +79,16 @@ def system_of(
         load_factors=load_sd if isinstance(load_sd, LoadFactors) else None,
         summer=summer,
         responses=tuple(responses_of(demand_response, names)),
+    )
+
+
+def _of_rows(changes: Sequence[_Change], rows: list[int]) -> tuple[_Change, ...]:
+    """Those of the units in these rows of the fleet, which become an area's own rows."""
+    own = {row: number for number, row in enumerate(rows)}
+    return tuple(
+        each if own[each.row] == each.row else replace(each, row=own[each.row])
+        for each in changes
+        if each.row in own
     )
 
 

@@ -117,8 +117,8 @@ def ratings_of(given: RatingsTable, fleet: Fleet, load: Load, load_label: str) -
             )
     ratings = []
     for column in given.columns:
-        place = joined([table.label, quoted(column.heading.text)], ", ")
-        row, values = names.row(column.unit, place), column.values.beside(timed, load_label)
+        row = names.row(column.unit, table.label, header := quoted(column.heading.text))
+        place, values = joined([table.label, header], ", "), column.values.beside(timed, load_label)
         if column.quantity == "FOR":
             ratings.append(Rating(row, outage_rate=values.clip(0, 1), place=place))
             continue

@@ -178,45 +178,49 @@ UNITS = Schema(
 
 
 _BY_SEASON = ("Summer capacity", "Winter capacity")
-_DERATED_RATES = {"Derated MTTF", "Derated MTTR", "Derated failure rate", "Derated repair rate"}
 
 
 def fleet_of(table: Table) -> Fleet:
     capacity = table.numbers("Capacity")
     outage_rate, repair_time = outage_model(table)
-    derated = table.numbers("Derated capacity", np.nan)
-    chance = table.numbers("Derated probability", np.nan)
-    derated_time: Floats | float = np.nan
-    if _DERATED_RATES & table.headings.keys():
-        outage_rate, repair_time, chance, derated_time = _three_states(
-            table, outage_rate, repair_time, chance
-        )
-    for row in np.flatnonzero(np.isnan(derated) & (chance > 0)):
-        table.refuse(row, "Derated capacity", phrase("it is needed beside a Derated probability."))
-    for row in np.flatnonzero(np.isnan(chance) & (derated > 0) & (derated != capacity)):
-        table.refuse(row, "Derated probability", phrase("it is needed beside a Derated capacity."))
+    more = {
+        name.lower().replace(" ", "_"): table.numbers(name, np.nan)
+        for name in _BY_SEASON
+        if name in table.headings
+    }
+    if any(name.startswith("Derated") for name in table.headings):
+        outage_rate, repair_time, chance, time = _three_states(table, outage_rate, repair_time)
+        more["derated_capacity"] = _derated_capacity(table, capacity, chance)
+        more |= {"derated_probability": np.nan_to_num(chance), "derated_time": time}
     return Fleet.of(
         capacity,
         outage_rate,
         table.numbers("Count", 1),
         repair_time,
-        np.nan_to_num(derated),
-        np.nan_to_num(chance),
-        table.names("Name", ""),
-        table.names("Area", ""),
-        [table.place(row) for row in range(len(table))],
-        derated_time,
-        *(table.numbers(name, np.nan) if table.has(name) else np.nan for name in _BY_SEASON),
+        names=table.names("Name", ""),
+        areas=table.names("Area", ""),
+        places=[table.place(row) for row in range(len(table))],
+        **more,
     )
 
 
+def _derated_capacity(table: Table, capacity: Floats, chance: Floats) -> Floats:
+    derated = table.numbers("Derated capacity", np.nan)
+    for row in np.flatnonzero(np.isnan(derated) & (chance > 0)):
+        table.refuse(row, "Derated capacity", phrase("it is needed beside a Derated probability."))
+    for row in np.flatnonzero(np.isnan(chance) & (derated > 0) & (derated != capacity)):
+        table.refuse(row, "Derated probability", phrase("it is needed beside a Derated capacity."))
+    return np.nan_to_num(derated)
+
+
 def _three_states(
-    table: Table, outage_rate: Floats, repair_time: Floats, chance: Floats
+    table: Table, outage_rate: Floats, repair_time: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """The FOR, MTTR, derated probability and derated time of units with rates for that state.
+    """The FOR, MTTR, derated probability and derated time, with any rates for that state.
 
     A probability that is given wins, as FOR does. Rates count in the time at full capacity.
     """
+    chance = table.numbers("Derated probability", np.nan)
     entering = rate_or_time(table, "Derated failure rate", "Derated MTTF")
     leaving = rate_or_time(table, "Derated repair rate", "Derated MTTR")
     rated = (entering >= 0) | (leaving > 0)
@@ -253,7 +257,7 @@ class UnitNames:
     def __contains__(self, name: str) -> bool:
         return name_key(name) in self._rows
 
-    def row(self, name: str, place: str) -> int:
+    def row(self, name: str, place: str, column: str) -> int:
         rows = self._rows.get(name_key(name), [])
         if len(rows) == 1:
             return rows[0]
@@ -263,4 +267,4 @@ class UnitNames:
             else phrase("{name} is not in Units.", name=quoted(name))
             + suggestion(name, self._names)
         )
-        raise InputError(joined([place, cause], ": "))
+        raise InputError(joined([joined([place, column], ", "), cause], ": "))
