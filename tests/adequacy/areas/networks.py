@@ -9,6 +9,7 @@ import numpy as np
 from tests.adequacy.areas.oracle import SHAPES, unserved
 from xlrel import call
 from xlrel.adequacy.areas.sharing import Balances, share_deficit
+from xlrel.adequacy.ieee_rts import RTS_UNITS, rts_load
 from xlrel.adequacy.power_system import Circuit
 
 UNIT_HEADER = ["Name", "Area", "Capacity", "FOR", "MTTR"]
@@ -114,3 +115,11 @@ class Network:
             deficits = self.deficits(works, row, rule)
             total += chance * self.hours[row] * np.array([deficits > 1e-9, deficits])
         return total
+
+
+def rts(names, hours):
+    """The Units and Loads of areas like RTS-79, with unlike fractional loads in these hours."""
+    units = [["Capacity", "FOR", "Count", "Name", "MTTR", "Area"]]
+    units += [[*row[:3], name + row[3], row[5], name] for name in names for row in RTS_UNITS[1:]]
+    loads = np.column_stack([np.roll(rts_load(2850 - 99.7 * n), n) for n in range(len(names))])
+    return units, [list(names), *loads[hours].tolist()]

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.adequacy.areas.networks import Network
+from tests.adequacy.areas.networks import Network, rts
 from xlrel import InputError, LimitError, NoAnswerError, call
-from xlrel.adequacy.ieee_rts import RTS_UNITS, rts_load
 
 RULES = ("proportional", "least damage", "own load first")
 
@@ -31,13 +30,6 @@ def test_each_area_s_indices_are_the_means_of_its_shares_and_add_up(shape, seed,
     assert found == pytest.approx(expected[:, :-1], rel=1e-9, abs=1e-15)
     assert found[1].sum() == pytest.approx(network.ask("EENS"), rel=1e-9)
     assert network.ask("cost", None, rule) == pytest.approx(expected[1, :-1] @ network.costs)
-
-
-def rts(names, hours):
-    units = [["Capacity", "FOR", "Count", "Area"]]
-    units += [[*row[:3], name] for name in names for row in RTS_UNITS[1:]]
-    loads = np.column_stack([np.roll(rts_load(2850 - 99.7 * n), n) for n in range(len(names))])
-    return units, [list(names), *loads[hours].tolist()]
 
 
 @pytest.mark.parametrize("rule", RULES)

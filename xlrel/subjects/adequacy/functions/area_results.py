@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from xlrel.adequacy.areas.bracket import Bracket
 from xlrel.adequacy.areas.budget import MOST_TABLE_WORK
+from xlrel.adequacy.areas.enclosure import Bounds, bounds_of
 from xlrel.adequacy.areas.flows import TieFlow, net_series
 from xlrel.adequacy.areas.indices import Interconnection, Risk, integration_error
 from xlrel.adequacy.indices import Indices
@@ -72,6 +73,11 @@ class AreasQuery:
     def error_bound(self) -> float:
         assert self.bracket  # only areas of units have this result
         return self.bracket.error_bound(self.area, self.rule)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        assert self.bracket  # only areas of units have these results
+        return bounds_of(self.bracket, self.area, self.rule)
 
     def as_one_area(self) -> Indices:
         assert self.pooled  # only areas of units have these results
@@ -273,6 +279,10 @@ def _areas_table(*indices: str) -> Result[AreasQuery]:
 
 _Asked = partial(Result[AreasQuery], listed=False)
 _AS_ONE = "{} with unlimited ties: the best that stronger ties can do."
+_BOUND = (
+    "A proven {} bound on {}, also for a network that is too large for the exact sum. It is the "
+    "exact value where that is within reach."
+)
 
 AREAS = Results[AreasQuery](
     _LOLP,
@@ -318,6 +328,10 @@ AREAS = Results[AreasQuery](
     _like("duration curve", lambda a: duration_table(a.load)),
     _like("installed", lambda a: ADEQUACY.by_name["installed"].get(a.as_one_area())),
     _like("mean available", lambda a: ADEQUACY.by_name["mean available"].get(a.as_one_area())),
+    _Asked("LOLE lower", _BOUND.format("lower", "LOLE"), lambda a: a.bounds.lower[0], "h"),
+    _Asked("LOLE upper", _BOUND.format("upper", "LOLE"), lambda a: a.bounds.upper[0], "h"),
+    _Asked("EENS lower", _BOUND.format("lower", "EENS"), lambda a: a.bounds.lower[1], "MWh"),
+    _Asked("EENS upper", _BOUND.format("upper", "EENS"), lambda a: a.bounds.upper[1], "MWh"),
 )
 
 IMBALANCE_AREAS = Results[AreasQuery](
