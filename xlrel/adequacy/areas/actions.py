@@ -5,10 +5,13 @@ has balanced itself. Parts are independent, so their actions add.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 
 import numpy as np
 
+from xlrel.adequacy.areas.budget import CALL, PASS
+from xlrel.adequacy.areas.chernoff import Chernoff, has_bounds
 from xlrel.adequacy.areas.distributions import RowBatch, RowDistribution
 from xlrel.adequacy.areas.layout import BlockTree, Capacities, TieBlock, joint_states, limits
 from xlrel.adequacy.areas.mesh import mesh_action
@@ -19,12 +22,16 @@ from xlrel.probability.arrays import Floats, floats
 
 @dataclass(frozen=True)
 class Actions:
-    """With `spare_only`, areas offer their surplus but ask for nothing."""
+    """With `spare_only`, areas offer their surplus but ask for nothing.
+
+    With `deficits_only`, an action may be too low in states that can hardly lead to any deficit.
+    """
 
     system: AreaImbalances
     layout: BlockTree
     batch: RowBatch
     spare_only: bool = False
+    deficits_only: bool = False
 
     def on(
         self, root: int, barred: TieBlock | None = None, most: float = np.inf
@@ -66,7 +73,11 @@ class Actions:
             low, high = limits(capacities, area)
             return low, min(high, most) if len(terms) == 1 else high
 
-        widest = {a: batch.clip(each, *carried(block.widest, a)) for a, each in terms.items()}
+        bounded = self.deficits_only and len(terms) == 1 and self._has_bounds
+        worth = cache(partial(self._worth, block, entry)) if bounded else None
+        widest = {
+            a: batch.clip(each, *carried(block.widest, a), worth) for a, each in terms.items()
+        }
 
         def in_state(capacities: Capacities) -> RowDistribution:
             held = {
@@ -87,35 +98,43 @@ class Actions:
         action = batch.mix((chance, in_state(capacities)) for chance, capacities in states)
         return batch.on_lattice(action) if self.system.resolution else action
 
+    @cached_property
+    def _has_bounds(self) -> bool:
+        return bool(self.batch.allowance) and has_bounds(self.system)
 
-def system_roots(layout: BlockTree) -> list[int]:
-    """One area of each island, where it is cheapest to end: a hub, or else an end of a chain."""
+    @cached_property
+    def _chernoff(self) -> Chernoff:
+        loads = self.system.distinct[0][self.batch.rows]
+        self.batch.meter.spend(100 * PASS * loads.size, loads.size, 20 * CALL * loads.shape[1])
+        return Chernoff(self.system, self.layout, loads)
 
-    def merit(area: int) -> tuple[int, float]:
-        blocks, (low, high) = len(layout.blocks_at[area]), layout.reach(area)
-        return blocks if blocks > 2 else -blocks, low - high
-
-    roots, seen = [], set[int]()
-    for area in (area for area in range(len(layout.blocks_at)) if area not in seen):
-        seen.update(island := layout.island(area))
-        roots.append(max(island, key=merit))
-    return roots
+    def _worth(self, block: TieBlock, entry: int) -> tuple[Floats, Floats]:
+        with np.errstate(over="ignore"):
+            tilts, logs = self._chernoff.tilts, self._chernoff.worth(block, entry)
+        if self.batch.tally == "power":
+            # The allowance is a probability, of states whose deficit may be the system's reach.
+            logs -= np.log(np.e * tilts * self.system.reach)
+        return tilts, logs
 
 
-def system_deficit(system: AreaImbalances, roots: list[int], batch: RowBatch) -> Floats:
+def system_deficit(system: AreaImbalances, batch: RowBatch) -> Floats:
     """The probability or the mean of a deficit anywhere, whichever the batch tallies."""
-    actions = Actions(system, system.layout, batch)
-    islands = [batch.deficit([*actions.on(root), actions.own(root)]) for root in roots]
-    return floats(batch.lost_by(*islands))
+    actions = Actions(system, system.layout, batch, deficits_only=True)
+    roots = system.layout.roots
+    return floats(batch.lost_by(*(batch.deficit([*actions.on(r), actions.own(r)]) for r in roots)))
 
 
 def area_deficit(system: AreaImbalances, area: int, rule: Rule, batch: RowBatch) -> Floats:
-    """The probability and the mean of one area's deficit, in two columns."""
-    actions = Actions(system, system.layout, batch, spare_only=rule == "first")
+    """The probability or the mean of one area's deficit, or with no tally both, in two columns."""
+    tally, batch = batch.tally, replace(batch, tally="nothing")
+    actions = Actions(system, system.layout, batch, rule == "first", deficits_only=True)
     # What one block asks can be met from another, so only a lone block's request is idle.
     blocks = system.layout.blocks_at[area]
     arriving = actions.on(area, most=0 if len(blocks) == 1 else np.inf)
     if rule == "last" and (len(blocks) > 1 or any(len(block.areas) > 3 for block in blocks)):
         arriving = [batch.clip(arriving, -system.layout.reach(area)[1], 0)]
     cut = batch.cut([*arriving, system.imbalance(batch, area)], 0, 0)
-    return np.column_stack([cut.over, cut.excess])
+    if tally == "probability":
+        return cut.over
+    excess = cut.excess  # it brings the probability along
+    return excess if tally == "power" else np.column_stack([cut.over, excess])

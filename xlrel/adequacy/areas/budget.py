@@ -1,53 +1,61 @@
 """The limits on the size of an exact calculation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NoReturn
 
 from xlrel.errors import LimitError
 from xlrel.language import phrase
 
 MOST_WORK = 2e11
 MOST_TABLE_WORK = 6e11
+#: A refusal must come soon. So more than this is done only if a sample shows that it will end.
+MOST_UNFORESEEN_WORK = 5e10
 MOST_JOINT_STATES = 8_000_000
 
 # Work is counted in the multiplications of a convolution. Other steps cost this many of those.
-PASS, SORT, CALL = 15, 400, 200_000
-
-_WAY_OUT = phrase("Give a coarser resolution, or estimate the risk with REL_SIMULATE.")
+PASS, SORT, DOT, CALL = 15, 400, 8000, 200_000
 
 
-class TooWideError(LimitError):
+class TooLargeError(LimitError):
+    """It gives the cause alone. What would help depends on the system, and is added later."""
+
+    def __init__(self, cause: str = "") -> None:
+        super().__init__(cause or phrase("This network is too large to work out exactly."))
+
+
+class TooWideError(TooLargeError):
     """Too many states at once. Fewer rows of load at a time may still fit."""
-
-
-def refuse_work() -> NoReturn:
-    raise LimitError(
-        phrase("This network is too large to work out exactly. {way_out}", way_out=_WAY_OUT)
-    )
 
 
 @dataclass
 class WorkMeter:
-    """The work done so far, and the most states that were held at once."""
+    """The `work` done so far, and the most states that were held at once.
 
+    `setup` is the part of the work that more rows in a batch would not have added to. Once the
+    work passes `next_look`, `look_ahead` is called, which may raise the limit or give up.
+    """
+
+    most: float = MOST_UNFORESEEN_WORK
     work: float = 0
+    setup: float = 0
     widest: float = 0
+    next_look: float = float("inf")
+    look_ahead: Callable[[], None] | None = None
 
-    def spend(self, work: float, states: float = 0) -> None:
+    def spend(self, work: float = 0, states: float = 0, setup: float = 0) -> None:
         """Call it before the work is done."""
         if states > MOST_JOINT_STATES:
             raise TooWideError(
-                phrase(
-                    "This network has over {most:,} joint states. {way_out}",
-                    most=MOST_JOINT_STATES,
-                    way_out=_WAY_OUT,
-                )
+                phrase("This network has over {most:,} joint states.", most=MOST_JOINT_STATES)
             )
         self.widest = max(self.widest, states)
-        self.work += work + CALL
+        self.setup += setup + CALL
+        self.work += work + setup + CALL
         self.expect(0)
 
     def expect(self, work: float) -> None:
         """Give up now if this much more would pass the limit."""
-        if self.work + work > MOST_WORK:
-            refuse_work()
+        if self.look_ahead and self.work + work > self.next_look:
+            self.look_ahead()
+        if self.work + work > self.most:
+            raise TooLargeError

@@ -1,5 +1,6 @@
 """Sums and limits of independent imbalances, for a batch of rows of load at once."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -7,52 +8,47 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from xlrel.adequacy.areas.budget import CALL, MOST_JOINT_STATES, PASS, SORT, WorkMeter
-from xlrel.adequacy.areas.segments import (
-    Segment,
-    Spacing,
-    TailKind,
-    convolved,
-    joined,
-    split_density,
-    tail_of,
-)
-from xlrel.probability.arrays import Floats, Ints, floats
+from xlrel.adequacy.areas.budget import CALL, PASS, SORT, WorkMeter
+from xlrel.adequacy.areas.segments import Spacing, TailKind, joined, split_density
+from xlrel.adequacy.areas.stretches import LatticeTable, Moments, Stretch
+from xlrel.probability.arrays import Bools, Floats, Ints, floats
+from xlrel.probability.lattice import ROUNDING
 
 Tallied = Literal["probability", "power", "nothing"]
 State = TypeVar("State")
+#: Tilts t in a column, and by tilt and row a logarithm w: a value x can add at most exp(t x + w)
+#: to the tally of its row.
+Worth = Callable[[], tuple[Floats, Floats]]
+
+# Past so many stretches, so many on the same points, or so many terms in one, they are laid out.
+_MOST_APART, _MOST_ALIKE, _MOST_TERMS = 12, 3, 6
+# The rounding error of a running sum, and how much of it a difference of such sums may keep.
+_ROUNDING_OF_SUMS, _MOST_ROUNDING = 2e-15, 1e-11
 
 
 @dataclass(frozen=True, eq=False)
 class RowDistribution:
-    """The law of an imbalance in each row: scattered `values` with their `mass`, and segments.
+    """The law of an imbalance in each row: scattered `values` with their `mass`, and stretches.
 
     `lost` tallies the deficit that limits have cut off on the way here; see `RowBatch.clip`.
     """
 
     values: Floats
     mass: Floats
-    segments: tuple[Segment, ...] = ()
+    stretches: tuple[Stretch, ...] = ()
     lost: Floats | float = 0.0
 
     def __add__(self, shift: Floats | float) -> "RowDistribution":
-        segments = tuple(replace(segment, start=segment.start + shift) for segment in self.segments)
-        return replace(self, values=self.values + np.reshape(shift, (-1, 1)), segments=segments)
+        stretches = tuple(each.moved(shift) for each in self.stretches)
+        values = self.values + np.reshape(shift, (-1, 1))
+        return RowDistribution(values, self.mass, stretches, self.lost)
 
     def times(self, probability: float) -> "RowDistribution":
         if probability == 1:
             return self
-        segments = tuple(
-            replace(segment, mass=probability * segment.mass) for segment in self.segments
-        )
+        stretches = tuple(each.moved(0, probability) for each in self.stretches)
         return RowDistribution(
-            self.values, probability * self.mass, segments, probability * self.lost
-        )
-
-    @property
-    def total(self) -> Floats:
-        return floats(
-            self.mass.sum(axis=1) + sum(segment.mass.sum(axis=1) for segment in self.segments)
+            self.values, probability * self.mass, stretches, probability * self.lost
         )
 
 
@@ -92,7 +88,6 @@ class RowBatch:
     meter: WorkMeter
     tally: Tallied = "nothing"
     allowance: float = 0
-    _weight: float = 1
 
     @property
     def step(self) -> float:
@@ -107,25 +102,16 @@ class RowBatch:
         return RowDistribution(np.full(shape, value), np.ones(shape) * np.reshape(mass, (-1, 1)))
 
     def negated(self, distribution: RowDistribution) -> RowDistribution:
-        segments = tuple(
-            Segment(
-                -segment.start - (segment.width - 1) * self.step,
-                segment.mass[:, ::-1],
-                segment.smooth,
-            )
-            for segment in distribution.segments
-        )
-        return replace(distribution, values=-distribution.values, segments=segments)
+        stretches = tuple(each.mirrored(self.step) for each in distribution.stretches)
+        return replace(distribution, values=-distribution.values, stretches=stretches)
 
     def each(self, states: Iterable[tuple[float, State]]) -> Iterator[tuple[float, State]]:
-        """States with their probabilities. More may be dropped within a state that is rare."""
+        """States with their probabilities, but for those that the allowance covers."""
         for probability, state in states:
             if probability <= self.allowance / 64:
                 self.allowance -= probability
-                continue
-            self._weight = probability
-            yield probability, state
-        self._weight = 1
+            else:
+                yield probability, state
 
     def mix(self, parts: Iterable[tuple[float, RowDistribution]]) -> RowDistribution:
         """One of several distributions, each with its probability."""
@@ -135,24 +121,30 @@ class RowBatch:
 
     def union(self, a: RowDistribution, b: RowDistribution) -> RowDistribution:
         """Both, as parts of one law."""
-        values, mass = np.hstack([a.values, b.values]), np.hstack([a.mass, b.mass])
-        segments = (
-            self._joined(a.segments + b.segments)
-            if a.segments and b.segments
-            else a.segments + b.segments
-        )
-        return RowDistribution(*self.merged(values, mass), segments, a.lost + b.lost)
+        values = np.concatenate([a.values.T, b.values.T]).T
+        mass = np.concatenate([a.mass.T, b.mass.T]).T
+        stretches = a.stretches + b.stretches
+        if a.stretches and b.stretches:
+            stretches = self._joined(stretches)
+        return RowDistribution(*self.merged(values, mass), stretches, a.lost + b.lost)
 
-    def clip(self, terms: Sequence[RowDistribution], low: float, high: float) -> RowDistribution:
+    def clip(
+        self, terms: Sequence[RowDistribution], low: float, high: float, worth: Worth | None = None
+    ) -> RowDistribution:
         """The sum of independent terms, held between two limits.
 
         What lies above `high` is a deficit that cannot be relieved. To tally its power, its mean
         is added to `lost`. To tally its probability, those states move to `lost` altogether.
+        With a `worth`, states that cannot show in the tally are put at `low`.
         """
-        cut = self.cut(terms, low, high)
-        ends = np.column_stack([cut.under, cut.over * (self.tally != "probability")])
-        limits = RowDistribution(np.full(ends.shape, [low, high]), ends, (), self._tallied(cut))
-        return self.union(cut.inside, limits)
+        cut = self.cut(terms, low, high) if worth is None else self._cut(terms, low, high, worth)
+        lost = self._tallied(cut)
+        ends = {low: cut.under}
+        if self.tally != "probability":
+            ends[high] = cut.over + ends.get(high, 0)
+        mass = floats([*ends.values()])
+        values = np.broadcast_to(floats([*ends])[:, None], mass.shape)
+        return self.union(cut.inside, RowDistribution(values.T, mass.T, (), lost))
 
     def deficit(self, terms: Sequence[RowDistribution]) -> Floats | float:
         """The whole tally, when nothing is left to relieve this sum."""
@@ -160,12 +152,8 @@ class RowBatch:
         return cut.inside.lost + self._tallied(cut)
 
     def cut(self, terms: Sequence[RowDistribution], low: float, high: float) -> LimitedSum:
-        """Only the part of the sum between the limits is worked out value by value."""
-        if any(segment.smooth for term in terms for segment in term.segments):
-            return self._cut_density(self._sum(terms), low, high)
-        # With nothing between the limits, two halves need never be convolved.
-        last = len(terms) - 1 if low < high else len(terms) // 2
-        return self._cut_pair(self._sum(terms[:last]), self._sum(terms[last:]), low, high)
+        """Only the part of the sum between the limits can be asked for value by value."""
+        return self._cut(terms, low, high, None)
 
     def above(self, terms: Sequence[RowDistribution], level: float) -> Floats:
         return self.cut(terms, level, level).over
@@ -173,13 +161,19 @@ class RowBatch:
     def listed(self, distribution: RowDistribution) -> tuple[Floats, Floats]:
         """All values of each row and their probabilities, in no order."""
         values, mass = [distribution.values], [distribution.mass]
-        for segment in distribution.segments:
-            values.append(self._points(segment))
+        for segment in (each.segment(self._every, self) for each in distribution.stretches):
+            self.meter.spend(0, len(self.rows) * segment.width)
+            values.append(floats(segment.start[:, None] + self.step * np.arange(segment.width)))
             mass.append(np.broadcast_to(segment.mass, values[-1].shape))
         return np.hstack(values), np.hstack(mass)
 
     def merged(self, values: Floats, mass: Floats) -> tuple[Floats, Floats]:
         """Each row's distinct values that occur. Shorter rows are filled up with no mass."""
+        if values.shape[1] <= _MOST_APART and (values == values[:1]).all():
+            # Limits are the same in every row, and mostly differ from one another.
+            kept = mass.any(axis=0)
+            if (np.diff(np.sort(values[0, kept])) > self.slack / 4).all():
+                return (values, mass) if kept.all() else (values.T[kept].T, mass.T[kept].T)
         self.meter.spend(SORT * values.size, values.size)
         occurring = mass != 0
         width = int(occurring.sum(axis=1).max())
@@ -198,41 +192,32 @@ class RowBatch:
         )
 
     def on_lattice(self, distribution: RowDistribution) -> RowDistribution:
-        """Each segment shared between the nearest multiples of the step, keeping its mean."""
-        segments = []
-        for segment in distribution.segments:
+        """Each stretch shared between the nearest multiples of the step, keeping its mean."""
+        stretches = []
+        for segment in (each.segment(self._every, self) for each in distribution.stretches):
+            self.meter.spend(3 * PASS * (states := len(self.rows) * segment.width), states)
             below = np.floor((segment.start + self.slack) / self.step)
             upper = np.maximum(segment.start / self.step - below, 0)[:, None]
             mass = np.zeros((len(self.rows), segment.width + 1))
             mass[:, :-1] = (1 - upper) * segment.mass
             mass[:, 1:] += upper * segment.mass
-            segments.append(Segment(below * self.step, mass, segment.smooth))
-        return replace(distribution, segments=self._joined(segments))
+            stretches.append(Stretch.of(replace(segment, start=below * self.step, mass=mass)))
+        return replace(distribution, stretches=self._joined(stretches, most_alike=1))
 
-    def trimmed(self, distribution: RowDistribution) -> RowDistribution:
-        return replace(
-            distribution,
-            segments=tuple(
-                part for segment in distribution.segments for part in self._trimmed(segment)
-            ),
-        )
+    def negligible(self, bounds: Floats) -> Bools:
+        """The rows in which the allowance covers so much probability. It is then spent."""
+        covered = bounds <= self.allowance / 256
+        self.allowance -= float(bounds.max(where=covered, initial=0))
+        return covered
 
-    def highest(self, distribution: RowDistribution) -> float:
-        ends = [
-            float(segment.start.max()) + (segment.width - 1) * self.step
-            for segment in distribution.segments
-        ]
-        return max([float(distribution.values.max(initial=-np.inf)), *ends])
-
-    def by_value(self, distribution: RowDistribution) -> RowDistribution:
-        """Each probability times its value."""
-        segments = tuple(
-            replace(segment, mass=segment.mass * self._points(segment))
-            for segment in distribution.segments
-        )
-        return RowDistribution(
-            distribution.values, distribution.mass * distribution.values, segments
-        )
+    def likely_columns(self, mass: Floats) -> tuple[int, int]:
+        """The first and the stop, without the ends that the allowance covers. One column stays."""
+        self.meter.spend(PASS * mass.size / 2)
+        most, spare = mass.max(axis=0), self.allowance / 256
+        first = int(np.searchsorted(np.cumsum(most[:-1]), spare, "right"))
+        stop = len(most) - int(np.searchsorted(np.cumsum(most[:first:-1]), spare, "right"))
+        self.allowance -= float(most[:first].sum() + most[stop:].sum())
+        return first, stop
 
     def lost_by(self, *parts: Floats | float) -> Floats | float:
         """The tally of independent parts together."""
@@ -241,8 +226,18 @@ class RowBatch:
             lost = lost + part * (1 - lost if self.tally == "probability" else 1)
         return lost
 
-    def _points(self, segment: Segment) -> Floats:
-        return floats(segment.start[:, None] + self.step * np.arange(segment.width))
+    @property
+    def _every(self) -> Ints:
+        return np.arange(len(self.rows))
+
+    def _cut(
+        self, terms: Sequence[RowDistribution], low: float, high: float, worth: Worth | None
+    ) -> LimitedSum:
+        if any(each.smooth for term in terms for each in term.stretches):
+            return self._cut_density(self._sum(terms), low, high)
+        # With nothing between the limits, two halves need never be convolved.
+        last = len(terms) - 1 if low < high else len(terms) // 2
+        return self._cut_pair(self._sum(terms[:last]), self._sum(terms[last:]), low, high, worth)
 
     def _sum(self, terms: Sequence[RowDistribution]) -> RowDistribution:
         if not terms:
@@ -255,109 +250,150 @@ class RowBatch:
         return cut.over if self.tally == "probability" else cut.excess
 
     def _cut_pair(
-        self, x: RowDistribution, y: RowDistribution, low: float, high: float
+        self,
+        x: RowDistribution,
+        y: RowDistribution,
+        low: float,
+        high: float,
+        worth: Worth | None = None,
     ) -> LimitedSum:
         states = x.values.size * y.values.shape[1]
         self.meter.spend(4 * PASS * states, states)
-        values = (x.values[:, :, None] + y.values[:, None]).reshape(len(self.rows), -1)
-        mass = (x.mass[:, :, None] * y.mass[:, None]).reshape(values.shape)
+        self.meter.expect(len(x.stretches) * len(y.stretches) * 4 * CALL)
+        values = (x.values.T[:, None] + y.values.T).reshape(-1, len(self.rows))
+        mass = (x.mass.T[:, None] * y.mass.T).reshape(values.shape)
         under, over = values <= low + self.slack, values > high + self.slack
+        sums = [a.plus(b, self) for a in x.stretches for b in y.stretches]
+        floors = [self._floor(each, low, high, worth) for each in sums]
+        known: dict[TailKind, Floats] = {}
 
         def outside(tail: TailKind) -> Floats:
-            limit = low if tail == "under" else high
-            sizes = under if tail == "under" else over if tail == "over" else over * (values - high)
-            total = floats((mass * sizes).sum(axis=1))
-            # Cumulative tables cost the most, so they are made for the smaller side.
-            small, large = sorted((y, x), key=lambda side: sum(r.mass.size for r in side.segments))
-            for own, other, segments in ((small, large, large.segments), (large, small, ())):
-                for segment in own.segments if other.values.size or segments else ():
-                    read = other.values.size + len(self.rows) * sum(each.width for each in segments)
-                    self.meter.spend(PASS * (2 * segment.mass.size + read) + CALL * len(segments))
-                    total += tail_of(
-                        tail, segment, segments, (other.values, other.mass), self.spacing, limit
-                    )
-            return total
+            if tail == "under":
+                own = (mass * under).sum(axis=0)[None]
+                return floats(self._tails(x, y, sums, own, low, floors)[0])
+            if tail not in known:
+                short = mass * over
+                terms = [short, short * (values - high)] if tail == "excess" else [short]
+                own = floats([each.sum(axis=0) for each in terms])
+                known.update(zip(_ABOVE, self._tails(x, y, sums, own, high), strict=False))
+            return known[tail]
 
+        lost = self.lost_by(x.lost, y.lost)
         if low == high:
-            return LimitedSum(
-                RowDistribution(values[:, :0], mass[:, :0], (), self.lost_by(x.lost, y.lost)),
-                outside,
-            )
-        pairs = [(a, b) for b in y.segments for a in (*self._as_segments(x), *x.segments)]
-        pairs += [(a, b) for b in x.segments for a in self._as_segments(y)]
-        self.meter.expect(len(pairs) * 4 * CALL)
-        segments: list[Segment] = []
-        held = 0
-        for a, b in pairs:
-            segments += (made := self._between(a, b, low, high))
-            held += sum(segment.mass.size for segment in made)
-            if held > MOST_JOINT_STATES:
-                segments = list(self._joined(segments))
-                held = sum(segment.mass.size for segment in segments)
-        scattered = self.merged(values, mass * ~(under | over))
-        return LimitedSum(
-            RowDistribution(*scattered, self._joined(segments), self.lost_by(x.lost, y.lost)),
-            outside,
-        )
+            return LimitedSum(RowDistribution(values[:0].T, mass[:0].T, (), lost), outside)
+        parts = [each.between(floor, high, self) for each, floor in zip(sums, floors, strict=True)]
+        for points, other in ((x, y), (y, x)):
+            self.meter.expect(points.values.shape[1] * len(other.stretches) * 4 * CALL)
+            for value, chance in zip(points.values.T, points.mass.T, strict=True):
+                parts += (s.moved(value, chance).between(low, high, self) for s in other.stretches)
+        scattered = self.merged(values.T, (mass * ~(under | over)).T)
+        return LimitedSum(RowDistribution(*scattered, self._joined(parts), lost), outside)
 
-    def _as_segments(self, distribution: RowDistribution) -> list[Segment]:
-        return [
-            Segment(v, m[:, None])
-            for v, m in zip(distribution.values.T, distribution.mass.T, strict=True)
-        ]
+    def _floor(self, whole: Stretch, low: float, high: float, worth: Worth | None) -> Floats:
+        """`high` in the rows where nothing up to it can show in the tally, and else `low`."""
+        if worth is None or not self.allowance:
+            return floats([low])
+        tilts, logs = worth()
+        self.meter.spend(4 * PASS * logs.size, setup=2 * CALL)
+        with np.errstate(all="ignore"):
+            logs = logs + tilts * whole.origin + whole.cumulant(tilts * self.step)
+            return np.where(self.negligible(np.exp(np.fmin.reduce(logs))), high, low)
 
-    def _between(self, a: Segment, b: Segment, low: float, high: float) -> list[Segment]:
-        """The part of the sum of two segments between the limits, if there is one."""
-        a, b = (a, b) if a.width <= b.width else (b, a)
-        start, points = a.start + b.start, a.width + b.width - 1
-        first = self.spacing.count(start, low, points)
-        counts = self.spacing.count(start, high, points) - first
-        if not (width := int(counts.max())):
-            return []
-        shortest = int(counts.min())
-        if a.width == 1 and not first.any() and (len(b.mass) > 1 or shortest == points):
-            outside = np.arange(shortest, points) >= counts[:, None]
-            if (a.mass == 1).all() and not (b.mass[:, shortest:] * outside).any():
-                # The limits cut nothing off, so a table that serves all rows still does.
-                return [Segment(start, b.mass, a.smooth or b.smooth)]
-        states = len(self.rows) * (width + a.width)
-        products = max(len(a.mass), len(b.mass)) * a.width * min(width, b.width)
-        self.meter.spend(products + PASS * states + 3 * CALL, states)
-        mass = convolved(a.mass, b.mass, first, width)
-        mass[:, shortest:] *= np.arange(shortest, width) < counts[:, None]
-        return [Segment(start + first * self.step, mass, a.smooth or b.smooth)]
+    def _tails(
+        self,
+        x: RowDistribution,
+        y: RowDistribution,
+        sums: Sequence[Stretch],
+        scattered: Floats,
+        limit: float,
+        floors: Sequence[Floats] | None = None,
+    ) -> Floats:
+        """A tail of `x + y`, given that of their `scattered` values, and the `sums` of their
+        stretches. It is the lower tail if those have `floors`, which take the limit's place."""
+
+        def tail(stretch: Stretch, at: Floats | float) -> Moments:
+            if floors is None:
+                return stretch.over(at, len(scattered), self)
+            return stretch.under(at, self)
+
+        found = Moments(scattered)
+        for place, each in enumerate(sums):
+            found = found.plus(tail(each, floors[place] if floors else limit))
+        for points, other in ((x, y), (y, x)):
+            values, mass = points.values.T, points.mass.T
+            for each in other.stretches if len(values) else ():
+                if len(values) == 1:
+                    found = found.plus(tail(each.moved(values[0], mass[0]), limit))
+                    continue
+                if not isinstance(each.source, LatticeTable):
+                    each = Stretch.of(each.segment(self._every, self))
+                part = tail(each.moved(values, mass), limit)
+                doubt = np.sum(part.doubt, axis=0) if np.ndim(part.doubt) else 0.0
+                found = found.plus(Moments(part.sums.sum(axis=1), doubt))
+        if not len(rows := self._doubtful(found)):
+            return found.sums
+        # Tables that are laid out have nothing beyond their limits, and so need no subtraction.
+        some = RowBatch(self.rows[rows], self.spacing, self.meter)
+        x, y = (self._laid_out(each, rows) for each in (x, y))
+        sums = [a.plus(b, some) for a in x.stretches for b in y.stretches]
+        floors = floors and [np.broadcast_to(each, len(self.rows))[rows] for each in floors]
+        found.sums[:, rows] = some._tails(x, y, sums, scattered[:, rows], limit, floors)
+        return found.sums
+
+    def _doubtful(self, found: Moments) -> Ints:
+        """The rows in which too many digits of a tail have cancelled."""
+        if not np.any(found.doubt):
+            return np.zeros(0, dtype=np.intp)
+        least = found.sums[0]
+        if len(found.sums) > 1:
+            # No sum is as large as the system's reach, and most are far smaller.
+            least = np.minimum(least, found.sums[1] * (10 * ROUNDING / self.slack))
+        error = _ROUNDING_OF_SUMS * floats(found.doubt)
+        return np.flatnonzero(~self.negligible(error * (error > _MOST_ROUNDING * least)))
+
+    def _laid_out(self, distribution: RowDistribution, rows: Ints) -> RowDistribution:
+        stretches = tuple(Stretch.of(each.segment(rows, self)) for each in distribution.stretches)
+        return RowDistribution(distribution.values[rows], distribution.mass[rows], stretches)
 
     def _cut_density(self, whole: RowDistribution, low: float, high: float) -> LimitedSum:
-        sharp = replace(
-            whole, segments=tuple(segment for segment in whole.segments if not segment.smooth)
-        )
+        sharp = replace(whole, stretches=tuple(s for s in whole.stretches if not s.smooth))
         cut = self._cut_pair(self.point(0), sharp, low, high)
-        smooth = [segment for segment in whole.segments if segment.smooth]
-        self.meter.spend(20 * PASS * sum(segment.width for segment in smooth))
-        parts = [split_density(segment, self.step, low, high) for segment in smooth]
-        segments = self._joined([*cut.inside.segments, *(inside for inside, _ in parts)])
+        smooth = self._joined([each for each in whole.stretches if each.smooth], most_alike=1)
+        segments = [each.segment(self._every, self) for each in smooth]
+        self.meter.spend(20 * PASS * sum(segment.width for segment in segments))
+        parts = [split_density(segment, self.step, low, high) for segment in segments]
+        stretches = [*cut.inside.stretches, *(Stretch.of(inside) for inside, _ in parts)]
         return LimitedSum(
-            replace(cut.inside, segments=segments),
+            replace(cut.inside, stretches=self._joined(stretches, most_alike=1)),
             lambda tail: cut.outside(tail) + sum(tails[tail] for _, tails in parts),
         )
 
-    def _joined(self, segments: Sequence[Segment]) -> tuple[Segment, ...]:
-        self.meter.spend(sum(2 * PASS * segment.mass.size + CALL for segment in segments))
-        kept = [
-            part for segment in joined(segments, self.spacing) for part in self._trimmed(segment)
-        ]
-        self.meter.spend(0, sum(segment.mass.size for segment in kept))
+    def _joined(
+        self, stretches: Sequence[Stretch], most_alike: int = _MOST_ALIKE
+    ) -> tuple[Stretch, ...]:
+        """Without the empty ones. If there are many, those on the same points are added up."""
+        stretches = [each for each in stretches if (each.stop > each.first).any()]
+        crowded = len(stretches) > _MOST_APART or any(
+            each.source.depth > _MOST_TERMS for each in stretches
+        )
+        if len(stretches) <= most_alike and not crowded:
+            return tuple(stretches)
+        families: dict[object, list[Stretch]] = defaultdict(list)
+        for each in stretches:
+            families[each.smooth, self.spacing.phase(each.origin)].append(each)
+        kept: list[Stretch] = []
+        held = 0
+        for family in families.values():
+            if len(family) <= most_alike and not crowded:
+                kept += family
+                continue
+            segments = joined((each.segment(self._every, self) for each in family), self.spacing)
+            held += sum(segment.mass.size for segment in segments)
+            self.meter.spend(
+                2 * PASS * len(family) * segments[0].mass.size, held, CALL * len(family)
+            )
+            kept += (Stretch.of(each) for each in segments if each.mass.any())
         return tuple(kept)
 
-    def _trimmed(self, segment: Segment) -> list[Segment]:
-        """Without the ends that the allowance covers; that may be all of it."""
-        most = segment.mass.max(axis=0)
-        spare = self.allowance / self._weight / 256
-        first = int(np.searchsorted(np.cumsum(most), spare, "right"))
-        stop = segment.width - int(np.searchsorted(np.cumsum(most[first:][::-1]), spare, "right"))
-        self.allowance -= self._weight * float(most[:first].sum() + most[stop:].sum())
-        if first == stop:
-            return []
-        return [
-            Segment(segment.start + first * self.step, segment.mass[:, first:stop], segment.smooth)
-        ]
+
+_ABOVE: tuple[TailKind, TailKind] = ("over", "excess")

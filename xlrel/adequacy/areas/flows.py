@@ -72,8 +72,11 @@ class TieFlow:
             layout = system.layout_with(self._corridor(system))
             return lambda batch: binding(Actions(system, layout, batch), self.sender, self.receiver)
 
-        total = self.sums.total(measure, lambda r: r.bounds_across(self.sender, self.receiver), [0])
-        return float(total.values[0])
+        def bounds(rows: RowSums) -> Floats:
+            layout = rows.system.layout_with(self._corridor(rows.system))
+            return rows.bounds_across(layout, self.sender, self.receiver)
+
+        return float(self.sums.total(measure, bounds, [0], light_up_to=3).values[0])
 
     @cached_property
     def series(self) -> ProbabilitySeries:
@@ -113,6 +116,7 @@ class TieFlow:
             bounds,
             [index],
             other_breakpoints=is_mesh(whole.layout, self.sender),
+            light_up_to=2 if index else 3,
         )
         return max(float(total.values[0] / whole.hours.sum()), 0.0)
 

@@ -1,16 +1,15 @@
 """Exact loss-of-load indices of interconnected areas, and the flows between them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import get_args
 
 import numpy as np
 
-from xlrel.adequacy.areas.actions import area_deficit, system_deficit, system_roots
+from xlrel.adequacy.areas.actions import area_deficit, system_deficit
 from xlrel.adequacy.areas.distributions import RowBatch, Tallied
 from xlrel.adequacy.areas.flows import TieFlow
-from xlrel.adequacy.areas.pair import is_pair, pair_deficit
 from xlrel.adequacy.areas.row_sums import RowSums
 from xlrel.adequacy.areas.shares import served_last, share_of
 from xlrel.adequacy.areas.summation import Summation, Total
@@ -155,19 +154,16 @@ class Risk(ExactIndices):
 
     @property
     def _both_at_once(self) -> bool:
-        return self.area is not None and not is_pair(self.sums.system)
+        return self.area is not None and len(self.sums.system.names) > 2
+
+    @property
+    def _light_up_to(self) -> int:
+        return 2
 
     def _measure(self, system: AreaImbalances) -> Callable[[RowBatch], Floats]:
-        area = self.area
-        if is_pair(system) and not self._both_at_once:
-            return partial(pair_deficit, system, area)
-        if area is None:
-            return partial(system_deficit, system, system_roots(system.layout))
-        both = partial(area_deficit, system, area, self.rule)
-        if self._both_at_once:
-            return both
-        # Maintenance has left a pair with too few units for its short way.
-        return lambda batch: both(replace(batch, tally="nothing"))[:, _TALLIES.index(batch.tally)]
+        if self.area is None:
+            return partial(system_deficit, system)
+        return partial(area_deficit, system, self.area, self.rule)
 
     def _bounds(self, rows: RowSums) -> Floats:
         if self.area is None:
@@ -188,7 +184,12 @@ class Risk(ExactIndices):
         if tally not in self._totals:
             indices = [0, 1] if self._both_at_once else [_TALLIES.index(tally)]
             self._totals[tally] = self.sums.total(
-                self._measure, self._bounds, indices, tally, self._other_breakpoints(tally)
+                self._measure,
+                self._bounds,
+                indices,
+                tally,
+                self._other_breakpoints(tally),
+                light_up_to=self._light_up_to,
             )
         return self._totals[tally]
 
@@ -206,6 +207,10 @@ class SharedRisk(Risk):
     @property
     def _both_at_once(self) -> bool:
         return False
+
+    @property
+    def _light_up_to(self) -> int:
+        return 0
 
     def _measure(self, system: AreaImbalances) -> Callable[[RowBatch], Floats]:
         return partial(share_of, system, self.area, self.rule)

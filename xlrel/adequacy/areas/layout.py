@@ -123,6 +123,20 @@ class BlockTree:
         """The areas that are joined to this one, and itself."""
         return sorted({area, *(each for _, block in self.outwards(area) for each in block.areas)})
 
+    @cached_property
+    def roots(self) -> list[int]:
+        """One area of each island, where it is cheapest to end: a hub, or an end of a chain."""
+
+        def merit(area: int) -> tuple[int, float]:
+            blocks, (low, high) = len(self.blocks_at[area]), self.reach(area)
+            return blocks if blocks > 2 else -blocks, low - high
+
+        roots, seen = [], set[int]()
+        for area in (area for area in range(len(self.blocks_at)) if area not in seen):
+            seen.update(island := self.island(area))
+            roots.append(max(island, key=merit))
+        return roots
+
     def block_of(self, a: int, b: int) -> TieBlock | None:
         return next((block for block in self.blocks_at[a] if (a, b) in block.widest), None)
 

@@ -7,10 +7,9 @@ from functools import reduce
 
 import numpy as np
 
-from xlrel.adequacy.areas.budget import CALL, PASS
+from xlrel.adequacy.areas.budget import CALL, PASS, TooLargeError
 from xlrel.adequacy.areas.distributions import RowBatch, RowDistribution
 from xlrel.adequacy.areas.layout import Capacities
-from xlrel.errors import LimitError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, floats
 
@@ -27,10 +26,9 @@ class JointImbalances:
     @classmethod
     def of(cls, batch: RowBatch, distributions: Mapping[int, RowDistribution]) -> "JointImbalances":
         if len(distributions) > MOST_MESH_AREAS:
-            raise LimitError(
+            raise TooLargeError(
                 phrase(
-                    "A mesh of over {most} areas is too large to work out exactly. Estimate the "
-                    "risk with REL_SIMULATE.",
+                    "A mesh of over {most} areas is too large to work out exactly.",
                     most=MOST_MESH_AREAS,
                 )
             )
@@ -54,7 +52,8 @@ class JointImbalances:
     def sets(self, batch: RowBatch, ties: int) -> Iterator[tuple[set[int], Floats]]:
         """Each set of the areas, with its total imbalance."""
         areas = list(self.imbalances)
-        batch.meter.spend(2 ** len(areas) * (PASS * self.mass.size + CALL * (1 + ties / 50)))
+        sets = 2 ** len(areas)
+        batch.meter.spend(sets * PASS * self.mass.size, setup=sets * CALL * (1 + ties / 50))
         pending = [(set[int](), np.zeros([1] * self.mass.ndim), 0)]
         while pending:
             chosen, total, start = pending.pop()

@@ -1,179 +1,121 @@
 """Sums over the rows of load, which leave out only what cannot show in the result."""
 
-import itertools
+import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
-from xlrel.adequacy.areas.budget import MOST_WORK, TooWideError, WorkMeter
-from xlrel.adequacy.areas.distributions import RowBatch, Tallied
-from xlrel.adequacy.areas.segments import Spacing
+from xlrel.adequacy.areas.batches import RowQueue, worked_off
+from xlrel.adequacy.areas.budget import WorkMeter
+from xlrel.adequacy.areas.chernoff import Chernoff, has_bounds
+from xlrel.adequacy.areas.layout import BlockTree
 from xlrel.adequacy.areas.system import AreaImbalances
-from xlrel.probability.arrays import Floats, Ints, floats
+from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.series import ProbabilitySeries
 
 #: Rows that are skipped, and states that are dropped, each change a result by at most this share.
 TOLERANCE = 1e-10
 
-_STATES_AT_ONCE = 400_000
-_MOST_ROWS_AT_ONCE = 512
-_MOST_AREAS_FOR_CUTS = 5
-
-Found = TypeVar("Found")
-
-
-def _isolated_risks(system: AreaImbalances) -> Floats:
-    """LOLP and EPNS without ties, by area, distinct row and index. They bound every result."""
-    loads = system.distinct[0]
-    if any(law.sds.any() for law in system.laws):
-        return np.full((len(system.laws), len(loads), 2), [1, system.reach])
-    risks = []
-    for law, load in zip(system.laws, loads.T, strict=True):
-        available = -ProbabilitySeries(law.means, law.probabilities)
-        risks.append(np.column_stack([available.below(load), available.shortfall(load)]))
-    return floats(risks)
-
-
-def _system_bounds(
-    system: AreaImbalances, isolated: Floats, tie: tuple[int, int] | None = None
-) -> Floats:
-    """Upper bounds on the LOLP and EPNS of the whole system in each distinct row.
-
-    A deficit needs some set of areas to be short of more than its ties can bring in. Chernoff's
-    inequality bounds that for each set. With a `tie`, only the sets that it feeds count.
-    """
-    loads, areas = system.distinct[0], range(len(system.laws))
-    sd = np.sqrt(sum(law.variance for law in system.laws))
-    if len(areas) > _MOST_AREAS_FOR_CUTS or len(loads) < 50 or sd <= system.slack:
-        return floats(isolated.sum(axis=0))
-    tilts = 2 ** np.arange(0, 5, 0.5)[:, None] / sd
-
-    def cumulant(probabilities: Floats, values: Floats) -> Floats:
-        logs = tilts * values + np.log(probabilities)
-        top = logs.max(axis=1, keepdims=True)
-        return floats(top + np.log(np.exp(logs - top).sum(axis=1, keepdims=True)))
-
-    own = [
-        cumulant(law.probabilities, law.means) + tilts * loads[:, a]
-        for a, law in enumerate(system.laws)
-    ]
-    imports = {
-        ends: cumulant(*(floats(corridor.capacities(ends[0])) * [1, -1]).T)
-        for corridor in system.corridors
-        for ends in (corridor.ends, corridor.ends[::-1])
-    }
-    bounds = np.zeros((len(loads), 2))
-    for chosen in (set(c) for size in areas for c in itertools.combinations(areas, size + 1)):
-        if tie and (tie[0] in chosen or tie[1] not in chosen):
-            continue
-        ties = sum(each for (a, b), each in imports.items() if a not in chosen and b in chosen)
-        logs = floats(sum((own[area] for area in chosen), ties))
-        least = [logs.min(axis=0), (logs - np.log(np.e * tilts)).min(axis=0)]
-        bounds += np.exp(np.minimum(least, 100)).T
-    return floats(np.minimum(bounds, isolated.sum(axis=0)))
+_FEWEST_ROWS_FOR_CUTS, _LOADS_AT_ONCE, _MOST_LIGHT_STATES = 50, 100_000, 8
 
 
 class RowSums:
-    """Rows with the same units in service and no load error, and the bounds on their risks.
+    """Rows with the same units in service and no load error, and the bounds on their risks."""
 
-    Rows that differ widely in their hours are taken `by_weight`: by their risk times their hours.
-    """
-
-    def __init__(self, system: AreaImbalances, by_weight: bool = False) -> None:
-        self.system, self.by_weight = system, by_weight
+    def __init__(self, system: AreaImbalances) -> None:
+        self.system = system
 
     @cached_property
     def isolated(self) -> Floats:
-        return _isolated_risks(self.system)
+        """LOLP and EPNS without ties, by area, distinct row and index. They bound every result."""
+        system, risks = self.system, []
+        loads = system.distinct[0]
+        if any(law.sds.any() for law in system.laws):
+            return np.full((len(system.laws), len(loads), 2), [1, system.reach])
+        for law, load in zip(system.laws, loads.T, strict=True):
+            available = -ProbabilitySeries(law.means, law.probabilities)
+            risks.append(np.column_stack([available.below(load), available.shortfall(load)]))
+        return floats(risks)
 
     @cached_property
     def bounds(self) -> Floats:
-        return _system_bounds(self.system, self.isolated)
+        """On the LOLP and EPNS of the whole system in each distinct row."""
+        return self._bounds(self.system.layout, Chernoff.system)
 
-    def bounds_across(self, sender: int, receiver: int) -> Floats:
-        return _system_bounds(self.system, self.isolated, (sender, receiver))
+    def bounds_across(self, layout: BlockTree, sender: int, receiver: int) -> Floats:
+        """The same for the deficits that a tie feeds."""
+        return self._bounds(layout, lambda rows: rows.across(sender, receiver))
 
-    def total(
-        self,
-        measure: Callable[[RowBatch], Floats],
-        bounds: Floats,
-        indices: list[int],
-        tally: Tallied,
-        meter: WorkMeter,
-        so_far: Floats,
-        tolerance: float,
-    ) -> tuple[Floats, Floats]:
-        """`so_far` plus the sum over the hours of each column of `measure`, and its distinct rows.
+    def _bounds(self, layout: BlockTree, found: Callable[[Chernoff], Floats]) -> Floats:
+        loads, alone = self.system.distinct[0], floats(self.isolated.sum(axis=0))
+        if len(loads) < _FEWEST_ROWS_FOR_CUTS or not has_bounds(self.system):
+            return alone
+        parts = np.array_split(loads, min(loads.size // _LOADS_AT_ONCE + 1, len(loads)))
+        with np.errstate(over="ignore"):
+            bounds = [found(Chernoff(self.system, layout, part)) for part in parts]
+        return np.minimum(np.concatenate(bounds), alone)
 
-        `indices` says of each column whether it is a probability, 0, or a power, 1, and it stays
-        under its column of `bounds`. The riskiest rows come first, and the sum ends when the bounds
-        of all others are negligible beside it.
-        """
-        hours, batches = self.system.distinct[1], _Batches(self.system, tally, meter)
-        sizes = floats([1, self.system.reach])[indices]
-        order = np.argsort(-bounds[:, 0] * (hours if self.by_weight else 1), kind="stable")
-        order = order[hours[order] > 0]
-        remaining = np.cumsum((bounds * hours[:, None])[order][::-1], axis=0)[::-1]
-        total, rows, done = so_far.copy(), np.zeros(bounds.shape), 0
-        while done < (needed := _count_above(remaining, tolerance * total)):
-            allowance = float((tolerance * total / sizes).min() / hours.sum())
-            batch, found = batches.next(order[done:needed], measure, allowance)
-            rows[batch.rows] = found = found.reshape(len(batch.rows), -1)
-            total += hours[batch.rows] @ found
-            done += len(batch.rows)
-        return total, rows
+    def is_light(self, most_areas: int) -> bool:
+        """Whether it has so few areas, each one table that all rows share, and few tie states."""
+        system = self.system
+        return (
+            len(system.names) <= most_areas
+            and not system.resolution
+            and math.prod(len(each.states) for each in system.corridors) <= _MOST_LIGHT_STATES
+            and all(
+                not law.values.size and law.stretches[0].source.size < 50_000
+                for law in system.spreads
+            )
+        )
 
-    def every(
-        self, measure: Callable[[RowBatch], Found], tally: Tallied, meter: WorkMeter
-    ) -> Iterator[tuple[RowBatch, Found]]:
-        """The distinct rows in order, batch by batch, with nothing left out."""
-        rows, batches = np.arange(len(self.system.distinct[1])), _Batches(self.system, tally, meter)
-        while len(rows):
-            batch, found = batches.next(rows, measure, 0)
-            rows = rows[len(batch.rows) :]
-            yield batch, found
 
-    def by_row(
-        self, measure: Callable[[RowBatch], Floats], tally: Tallied, meter: WorkMeter
-    ) -> Floats:
-        """For each row of the loads as they were given."""
-        distinct = np.concatenate([found for _, found in self.every(measure, tally, meter)])
-        return floats(distinct[self.system.distinct[2]])
+def total_of(
+    queues: Sequence[RowQueue[Floats]],
+    bounds: Sequence[Floats | None],
+    indices: list[int],
+    tolerance: float,
+    meter: WorkMeter,
+    most: float,
+    beside: float,
+) -> tuple[Floats, list[Floats]]:
+    """`beside` plus the sum over the hours of each column that the queues find; and their rows.
+
+    `indices` says of each column whether it is a probability, 0, or a power, 1, and it stays under
+    its column of a queue's `bounds`. The riskiest rows come first, and a queue ends when the bounds
+    of all its others are negligible beside the sum. With no bounds, all its rows are taken.
+    """
+    total, remaining = np.full(len(indices), float(beside)), {}
+    rows = {queue: np.zeros((len(queue.rows), len(indices))) for queue in queues}
+    for queue, limits in zip(queues, bounds, strict=True):
+        if limits is not None:
+            hours = queue.system.distinct[1]
+            risks = limits * hours[:, None]
+            order = np.argsort(-risks[:, 0])
+            queue.rows, queue.ranks = order[hours[order] > 0], limits[:, 0]
+            remaining[queue] = np.cumsum(risks[queue.rows][::-1], axis=0)[::-1]
+
+    def settle(queue: RowQueue[Floats], guess: bool = False) -> None:
+        if queue in remaining:
+            left, hours = remaining[queue], queue.system.distinct[1].sum() or 1
+            spare = tolerance * (left[0] if guess and len(left) and not total.any() else total)
+            queue.stop = _count_above(left, spare)
+            queue.allowance = float(
+                (spare / floats([1, queue.system.reach])[indices]).min() / hours
+            )
+
+    def risk(queue: RowQueue[Floats]) -> float:
+        return float(remaining[queue][:1, 0].sum()) if queue in remaining else np.inf
+
+    ranked = sorted(queues, key=risk, reverse=True)
+    for queue, batch, found in worked_off(ranked, meter, most, settle):
+        rows[queue][batch.rows] = found = found.reshape(len(batch.rows), -1)
+        total += queue.system.distinct[1][batch.rows] @ found
+    return total, [rows[queue] for queue in queues]
 
 
 def _count_above(falling: Floats, limits: Floats) -> int:
     """How many rows are above the limit of some column."""
     columns = zip(falling[::-1].T, limits, strict=True)
     return len(falling) - min(bisect_right(column, limit) for column, limit in columns)
-
-
-class _Batches:
-    """Takes as many rows at a time as fit, within the budget of one result."""
-
-    def __init__(self, system: AreaImbalances, tally: Tallied, meter: WorkMeter) -> None:
-        self.system, self.tally, self.meter = system, tally, meter
-        self._size = 8
-
-    def next(
-        self, rows: Ints, measure: Callable[[RowBatch], Found], allowance: float
-    ) -> tuple[RowBatch, Found]:
-        system, meter = self.system, self.meter
-        while True:
-            some, before, meter.widest = rows[: self._size], meter.work, 1
-            batch = RowBatch(some, Spacing(system.step, system.slack), meter, self.tally, allowance)
-            try:
-                found = measure(batch)
-                break
-            except TooWideError:
-                if len(some) == 1:
-                    raise
-                self._size = len(some) // 8 + 1 if len(some) > 8 else 1
-        if meter.work > MOST_WORK / 20:
-            # Later rows are less risky, and so cheaper. Give up early only if it is hopeless.
-            meter.expect((meter.work - before) * (len(rows) / len(some) - 1) / 2)
-        fitting = int(len(some) * _STATES_AT_ONCE / meter.widest)
-        self._size = max(min(fitting, 4 * len(some), _MOST_ROWS_AT_ONCE), 1)
-        return batch, found

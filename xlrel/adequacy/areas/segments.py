@@ -4,7 +4,7 @@ Capacities lie on a lattice and loads do not. So a segment keeps the lattice's s
 a value of its own in each row. No load is ever rounded.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -22,10 +22,17 @@ class Spacing:
     step: float
     slack: float
 
-    def count(self, start: Floats, limit: float, most: int) -> Ints:
+    def count(self, start: Floats, limit: Floats | float, most: int) -> Ints:
         """How many of the `most` points from `start` on lie at or below a limit."""
-        points = np.floor((limit + self.slack - start) / self.step) + 1
-        return np.asarray(np.minimum(np.maximum(points, 0), most), dtype=np.intp)
+        points = limit + self.slack - start
+        points /= self.step
+        points += 1
+        return np.asarray(points.clip(0, most, out=points), dtype=np.intp)
+
+    def phase(self, start: Floats) -> tuple[int, ...]:
+        """Where points lie within a step, in a few rows."""
+        some = start[[0, len(start) // 2, -1]].tolist()
+        return tuple(round((each + self.slack) % self.step / (16 * self.slack)) for each in some)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +54,22 @@ class Segment:
 def windows(array: Floats, first: Ints, width: int) -> Floats:
     """For each row, `width` entries from its `first` on, with 0 beyond the ends."""
     length = array.shape[1]
-    first = np.minimum(np.maximum(first, -width), length)
-    left, right = max(-int(first.min()), 0), max(int(first.max()) + width - length, 0)
+    least, most = int(first.min()), int(first.max())
+    if least < -width or most > length:
+        first = np.minimum(np.maximum(first, -width), length)
+    left, right = min(max(-least, 0), width), min(max(most + width - length, 0), width)
     if left or right:
         padded = np.zeros((len(array), left + length + right))
         padded[:, left : left + length] = array
         array = padded
     # Line i of this view is the window that begins at entry i of the flattened array.
-    shape, starts = (array.size - width + 1, width), np.arange(len(array)) * array.shape[1]
+    shape = array.size - width + 1, width
+    starts = first + (left + np.arange(len(array)) * array.shape[1])
     if not can_view(shape):
-        return floats(array.ravel()[(starts + first + left)[:, None] + np.arange(width)])
+        return floats(array.ravel()[starts[:, None] + np.arange(width)])
     view = np.ndarray(shape, float, np.ascontiguousarray(array), 0, (8, 8))
-    return floats(view[starts + first + left])
+    # Taking is quicker than indexing, but copies the whole view first.
+    return floats(view.take(starts, axis=0) if len(view) < len(starts) else view[starts])
 
 
 def convolved(short: Floats, long: Floats, first: Ints, width: int) -> Floats:
@@ -84,62 +95,17 @@ def sums_from_end(mass: Floats) -> Floats:
     return sums
 
 
-def tail_of(
-    tail: TailKind,
-    segment: Segment,
-    others: Sequence[Segment],
-    points: tuple[Floats, Floats],
-    spacing: Spacing,
-    limit: float,
-) -> Floats:
-    """A tail of a segment plus a distribution, given as other segments and as scattered values."""
-    margin = max((other.width for other in others), default=1) - 1
-    # Entry margin + j of a table is for a limit that has j of the segment's points above it.
-    table = np.zeros((len(segment.mass), segment.width + 1 + 2 * margin))
-    middle = table[:, margin : margin + segment.width + 1]
-    if tail == "under":
-        np.cumsum(segment.mass, axis=1, out=middle[:, -2::-1])
-        table[:, :margin] = middle[:, :1]
-    else:
-        np.cumsum(segment.mass[:, ::-1], axis=1, out=middle[:, 1:])
-        table[:, margin + segment.width + 1 :] = middle[:, -1:]
-    tables = [table]
-    if tail == "excess":
-        tables.append(np.zeros_like(table))
-        np.cumsum(table[:, :-1], axis=1, out=tables[1][:, 1:])
-
-    def amount(sums: list[Floats], first_above: Floats) -> Floats:
-        return sums[0] * (first_above - limit) + sums[1] * spacing.step if sums[1:] else sums[0]
-
-    start = points[0] + segment.start[:, None]
-    edge, lines = (
-        spacing.count(start, limit, segment.width),
-        np.arange(len(start))[:, None] % len(table),
-    )
-    sums = [points[1] * each[lines, margin + segment.width - edge] for each in tables]
-    total = amount(sums, start + edge * spacing.step).sum(axis=1)
-    for other in others:
-        start = other.start + segment.start
-        edge = spacing.count(start, limit, segment.width + other.width - 1)
-        first = margin + segment.width - edge
-        sums = [np.vecdot(other.mass, windows(each, first, other.width)) for each in tables]
-        total += amount(sums, start + edge * spacing.step)
-    return floats(total)
-
-
-def joined(segments: Sequence[Segment], spacing: Spacing) -> list[Segment]:
-    """Add up the segments that overlap on the same lattice points."""
-    families: dict[tuple[bool, int], list[Segment]] = {}
+def joined(segments: Iterable[Segment], spacing: Spacing) -> list[Segment]:
+    """Add up those that overlap, of segments that seem to lie on the same lattice points."""
+    family: list[Segment] = []
     for segment in segments:
-        phase = round(float(segment.start[0] + spacing.slack) % spacing.step / (16 * spacing.slack))
-        family = families.setdefault((segment.smooth, phase), [])
         for place, other in enumerate(family[:8]):
             if (both := _overlaid(other, segment, spacing.step, spacing.slack)) is not None:
                 family[place] = both
                 break
         else:
             family.append(segment)
-    return [segment for family in families.values() for segment in family]
+    return family
 
 
 def _overlaid(a: Segment, b: Segment, step: float, slack: float) -> Segment | None:

@@ -1,19 +1,22 @@
 """Sums over the whole period: over the periods of maintenance, and over the error of the loads."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
-from xlrel.adequacy.areas.budget import MOST_WORK, WorkMeter
+from xlrel.adequacy.areas.batches import RowQueue, worked_off
+from xlrel.adequacy.areas.budget import MOST_WORK, TooLargeError, WorkMeter
 from xlrel.adequacy.areas.distributions import RowBatch, Tallied
 from xlrel.adequacy.areas.load_error import SUBRULES, LoadError, Nodes
-from xlrel.adequacy.areas.row_sums import TOLERANCE, RowSums
+from xlrel.adequacy.areas.row_sums import TOLERANCE, RowSums, total_of
 from xlrel.adequacy.areas.system import AreaImbalances
+from xlrel.adequacy.areas.way_out import way_out
 from xlrel.errors import LimitError, NoAnswerError
-from xlrel.language import phrase
+from xlrel.language import joined, phrase
 from xlrel.probability.arrays import Floats, floats
 
 #: A figure is refused if the integration over the load error may be off by more than this share.
@@ -50,7 +53,7 @@ class Summation:
 
     def __init__(self, system: AreaImbalances) -> None:
         self.system = system
-        self.work = 0.0
+        self.work, self.most_work = 0.0, MOST_WORK
         self._rows = [period.rows for period in system.periods] or [np.arange(len(system.hours))]
         parts = [replace(system.taking(p.rows), laws=p.laws) for p in system.periods]
         self._parts = [RowSums(part) for part in parts or [system]]
@@ -63,21 +66,28 @@ class Summation:
         indices: list[int],
         tally: Tallied = "nothing",
         other_breakpoints: bool = False,
+        beside: float = 0,
+        light_up_to: int = 0,
     ) -> Total:
-        """The sum over the hours of each column that `measure` gives; see `RowSums.total`.
+        """The sum over the hours of each column that `measure` gives; see `total_of`.
 
         A measure with `other_breakpoints` than those of a risk has no exact sum over the error.
+        The sum starts at `beside`, so whatever is negligible beside that is left out.
+        For up to `light_up_to` areas, it may cost less than its bounds do.
         """
 
         def over(parts: Sequence[RowSums], tolerance: float) -> tuple[Floats, list[Floats]]:
-            meter, total, found = WorkMeter(), np.zeros(len(indices)), {}
-            limits = {part: bounds(part)[:, indices] for part in parts}
-            for part in sorted(parts, key=lambda p: -p.system.distinct[1] @ limits[p][:, 0]):
-                total, found[part] = part.total(
-                    measure(part.system), limits[part], indices, tally, meter, total, tolerance
-                )
-            self.work += meter.work
-            return total, [found[part] for part in parts]
+            light = [part.is_light(light_up_to) for part in parts]
+            queues = [
+                RowQueue(p.system, measure(p.system), tally, each)
+                for p, each in zip(parts, light, strict=True)
+            ]
+            limits = [
+                None if each else bounds(p)[:, indices]
+                for p, each in zip(parts, light, strict=True)
+            ]
+            with self._metered(parts, measure, tally) as meter:
+                return total_of(queues, limits, indices, tolerance, meter, self.most_work, beside)
 
         if not self._errors:
             values, found = over(self._parts, TOLERANCE / len(self._parts))
@@ -88,7 +98,7 @@ class Summation:
             shares, before = shares or self._shares(bounds), self.work
             rules = [e.trapezoid(size * each) for e, each in zip(self._errors, shares, strict=True)]
             used = [(e, n) for e, n in zip(self._errors, rules, strict=True) if len(n.rows)]
-            parts = [RowSums(error.shifted(nodes), by_weight=True) for error, nodes in used]
+            parts = [RowSums(error.shifted(nodes)) for error, nodes in used]
             values, found = over(parts, _CLOSE / 100 / max(len(parts), 1))
             error = _scatter([nodes for _, nodes in used], parts, found, values)
             affordable = min(size * _growth(error, self.work - before), MOST_NODES)
@@ -111,11 +121,8 @@ class Summation:
                     "series. Ask for its mean, probability and saturation."
                 )
             )
-        meter = WorkMeter()
-        for part in self._parts:
-            for batch, found in part.every(measure(part.system), "nothing", meter):
-                yield batch, part.system.distinct[1][batch.rows], found
-        self.work += meter.work
+        for queue, batch, found in self._every(self._parts, measure, "nothing"):
+            yield batch, queue.system.distinct[1][batch.rows], found
 
     def by_row(
         self, measure: Measure, tally: Tallied = "nothing", other_breakpoints: bool = False
@@ -135,10 +142,40 @@ class Summation:
         return floats(np.concatenate(found)[np.argsort(np.concatenate(self._rows))])
 
     def _by_row(self, parts: Sequence[RowSums], measure: Measure, tally: Tallied) -> list[Floats]:
+        found: dict[AreaImbalances, list[Floats]] = {part.system: [] for part in parts}
+        for queue, _, each in self._every(parts, measure, tally):
+            found[queue.system].append(each)
+        return [np.concatenate(found[p.system])[p.system.distinct[2]] for p in parts]
+
+    def _every(
+        self,
+        parts: Sequence[RowSums],
+        measure: Callable[[AreaImbalances], Callable[[RowBatch], Found]],
+        tally: Tallied,
+    ) -> Iterator[tuple[RowQueue[Found], RowBatch, Found]]:
+        """The distinct rows in order, with nothing left out."""
+        queues = [RowQueue(part.system, measure(part.system), tally) for part in parts]
+        with self._metered(parts, measure, tally) as meter:
+            yield from worked_off(queues, meter, self.most_work)
+
+    @contextmanager
+    def _metered(
+        self,
+        parts: Sequence[RowSums],
+        measure: Callable[[AreaImbalances], Callable[[RowBatch], Found]],
+        tally: Tallied,
+    ) -> Iterator[WorkMeter]:
         meter = WorkMeter()
-        found = [part.by_row(measure(part.system), tally, meter) for part in parts]
+        try:
+            yield meter
+        except TooLargeError as error:
+            highest = max((p.system for p in parts), key=lambda s: s.loads.sum(axis=1).max())
+            rows = sum(len(part.system.distinct[1]) for part in parts)
+            remedy = way_out(
+                highest, rows, lambda s: RowQueue(s, measure(s), tally), self.most_work
+            )
+            raise LimitError(joined((error.args[0], remedy), " ")) from None
         self.work += meter.work
-        return found
 
     def _integrated_rows(self, measure: Measure, tally: Tallied, exact_size: float) -> list[Floats]:
         """For the distinct rows of each period. Every row needs a whole rule of its own."""
@@ -170,7 +207,7 @@ class Summation:
 
     @cached_property
     def _exact(self) -> list[RowSums]:
-        return [RowSums(error.shifted(error.exact), by_weight=True) for error in self._errors]
+        return [RowSums(error.shifted(error.exact)) for error in self._errors]
 
     @cached_property
     def _probes(self) -> list[RowSums]:

@@ -10,6 +10,7 @@ import numpy as np
 from xlrel.adequacy.areas.distributions import RowBatch, RowDistribution
 from xlrel.adequacy.areas.layout import BlockTree, Corridor, corridors_of
 from xlrel.adequacy.areas.segments import Segment
+from xlrel.adequacy.areas.stretches import Stretch
 from xlrel.adequacy.available_capacity import AvailableCapacity
 from xlrel.adequacy.load import HourlyLoad
 from xlrel.adequacy.power_system import (
@@ -227,7 +228,7 @@ class AreaImbalances:
         law, loads = self.spreads[area], self.distinct[0][batch.rows, area]
         batch.meter.spend(0, states := len(loads) * law.values.size)
         mass = np.broadcast_to(law.mass, (len(loads), states // len(loads)))
-        return batch.trimmed(RowDistribution(law.values, mass, law.segments) + floats(loads))
+        return RowDistribution(law.values, mass, law.stretches) + floats(loads)
 
     @cached_property
     def step(self) -> float:
@@ -270,7 +271,7 @@ class AreaImbalances:
                 table = np.bincount((steps[even] - first).astype(np.intp), mass[even])
                 segments.append(Segment(floats([origin + first * self.step]), floats(table)[None]))
                 values, mass = values[~even], mass[~even]
-        return RowDistribution(values[None], mass[None], tuple(segments))
+        return RowDistribution(values[None], mass[None], tuple(map(Stretch.of, segments)))
 
     def _density(self, name: str, law: NormalMixture) -> Segment:
         low, high = self._range(law)

@@ -33,17 +33,14 @@ class Transfer:
         return self.weight * batch.above(self.spare, level) * batch.above(self.need, level)
 
     def mean(self, batch: RowBatch) -> Floats:
-        """The spare where it is the less, plus the need where that is."""
+        """The need wherever there is some spare, less what the spare leaves of it."""
         need, spare = self._held(batch)
-        scarce = batch.cut([batch.negated(need), batch.by_value(spare)], 0, 0).under
-        met = batch.above([batch.negated(batch.by_value(need)), spare], 0)
-        return self.weight * (scarce + met)
+        wanted = batch.cut([need], 0, 0).excess * batch.above(self.spare, 0)
+        return self.weight * (wanted - batch.cut([need, batch.negated(spare)], 0, 0).excess)
 
-    def _held(self, batch: RowBatch) -> tuple[RowDistribution, RowDistribution]:
-        """The need and the spare where they are above 0, each held to the most that can flow."""
-        need = _beyond(batch, self.need, 0, self.capacity)
-        most = min(self.capacity, max(batch.highest(need), 0))
-        return need, _beyond(batch, self.spare, 0, most)
+    def _held(self, batch: RowBatch) -> list[RowDistribution]:
+        """The need and the spare where they are above 0, each held to the capacity."""
+        return [_beyond(batch, side, 0, self.capacity) for side in (self.need, self.spare)]
 
     def law(self, batch: RowBatch) -> tuple[Floats, Floats]:
         """The values of the flow above 0 in each row, and their probabilities."""
@@ -179,8 +176,8 @@ def _in_triangle(actions: Actions, block: TieBlock, a: int, b: int) -> Iterator[
             (0.5, [drawing, spare], [need]),
             (1, [batch.negated(sent), spare], [helped]),
             (1, [drained], [drawn, need]),
-            (-0.5 * sent.total, [spare], [helped]),
-            (-0.5 * drawn.total, [drained], [need]),
+            (-0.5 * batch.above([sent], -np.inf), [spare], [helped]),
+            (-0.5 * batch.above([drawn], -np.inf), [drained], [need]),
         ]
         for weight, giving, taking in cases:
             yield Transfer(chance * weight, giving, taking, tie[a, b])

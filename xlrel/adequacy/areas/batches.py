@@ -1,0 +1,135 @@
+"""Working off rows of load in batches, and telling early from a sample if they are too many."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from xlrel.adequacy.areas.budget import (
+    MOST_UNFORESEEN_WORK,
+    TooLargeError,
+    TooWideError,
+    WorkMeter,
+)
+from xlrel.adequacy.areas.distributions import RowBatch, Tallied
+from xlrel.adequacy.areas.segments import Spacing
+from xlrel.adequacy.areas.system import AreaImbalances
+from xlrel.probability.arrays import Ints
+
+Found = TypeVar("Found")
+
+_STATES_AT_ONCE, _MOST_ROWS_AT_ONCE = 400_000, 12_000
+# A sample is taken after so much work. It may spend this much beside the work of its rows.
+_FIRST_LOOK, _SETUP = 3e9, 3e9
+# The riskiest rows cost the most. So they are sampled in strata that end at these shares of them.
+_STRATA = np.array([0, 1 / 256, 1 / 64, 1 / 16, 1 / 4, 1])
+
+
+class RowQueue(Generic[Found]):
+    """The distinct `rows` of a system in which to find something, from `done` until `stop`.
+
+    `ranks` says of each distinct row how costly it may be. Up to `allowance` of probability may be
+    dropped from each. Rows that are `light` all fit in one batch.
+    """
+
+    def __init__(
+        self,
+        system: AreaImbalances,
+        measure: Callable[[RowBatch], Found],
+        tally: Tallied,
+        light: bool = False,
+    ) -> None:
+        self.system, self.measure, self.tally = system, measure, tally
+        self.done, self.stop, self.allowance = 0, len(system.distinct[1]), 0.0
+        self.rows: Ints = np.arange(self.stop)
+        self.ranks = system.distinct[0].sum(axis=1)
+        # The first rows are few, as nothing can be dropped until some risk is known.
+        self._size = _MOST_ROWS_AT_ONCE if light else 8 if len(system.names) <= 5 else 1
+
+    def next(self, meter: WorkMeter) -> tuple[RowBatch, Found]:
+        """As many rows as fit."""
+        rows = self.rows[self.done : min(self.done + self._size, self.stop)]
+        batch, found = self._run(rows, meter)
+        self.done += len(batch.rows)
+        # Rows that are less risky may need less room, but seldom more.
+        self._size = min(self._fitting(batch), len(batch.rows) * 1000)
+        return batch, found
+
+    def work_per_row(self, rows: Ints, meter: WorkMeter, waiting: int) -> float:
+        """Judged by these rows, if `waiting` rows were to be worked off."""
+        batch, _ = self._run(rows, meter)
+        together = min(self._fitting(batch), waiting)
+        return (meter.work - meter.setup) / len(batch.rows) + meter.setup / together
+
+    def _run(self, rows: Ints, meter: WorkMeter) -> tuple[RowBatch, Found]:
+        spacing = Spacing(self.system.step, self.system.slack)
+        while True:
+            batch, meter.widest = RowBatch(rows, spacing, meter, self.tally, self.allowance), 1
+            try:
+                return batch, self.measure(batch)
+            except TooWideError:
+                if len(rows) == 1:
+                    raise
+                rows = rows[: len(rows) // 8 + 1 if len(rows) > 8 else 1]
+
+    def _fitting(self, batch: RowBatch) -> int:
+        fitting = int(len(batch.rows) * _STATES_AT_ONCE / batch.meter.widest)
+        return max(min(fitting, _MOST_ROWS_AT_ONCE), 1)
+
+
+def worked_off(
+    queues: Sequence[RowQueue[Found]],
+    meter: WorkMeter,
+    most: float,
+    settle: Callable[[RowQueue[Found], bool], None] = lambda *_: None,
+) -> Iterator[tuple[RowQueue[Found], RowBatch, Found]]:
+    """Each queue in turn, batch by batch, unless that would be more than `most` work.
+
+    `settle` brings a queue's stop and allowance up to date. It may be asked for a hopeful guess.
+    """
+
+    def look_ahead() -> None:
+        for each in queues:
+            settle(each, True)
+        started = any(each.done for each in queues)
+        meter.next_look = np.inf
+        if _foresee(queues, meter, most):
+            # A sample can mislead, and then it is better to end late than to refuse late.
+            meter.most = 2 * most if started else meter.most
+        meter.next_look = np.inf if started else meter.work + MOST_UNFORESEEN_WORK / 4
+
+    meter.most = min(most, MOST_UNFORESEEN_WORK)
+    meter.next_look, meter.look_ahead = _FIRST_LOOK, look_ahead
+    try:
+        for queue in queues:
+            settle(queue, False)
+            while queue.done < queue.stop:
+                yield queue, *queue.next(meter)
+                settle(queue, False)
+    finally:
+        meter.look_ahead = None
+
+
+def _foresee(queues: Sequence[RowQueue[Found]], meter: WorkMeter, most: float) -> bool:
+    """Whether there are rows to sample. It gives up if they show that all would cost too much."""
+    waiting = [queue.rows[queue.done : queue.stop] for queue in queues]
+    owners = np.repeat(np.arange(len(queues)), [len(each) for each in waiting])
+    if len(owners) < 2:
+        return False
+    rows = np.concatenate(waiting)
+    order = np.argsort(-np.concatenate([q.ranks[w] for q, w in zip(queues, waiting, strict=True)]))
+    left = most - meter.work
+    # The many cheap rows come first, as they can show most quickly that it is hopeless.
+    for first, stop in reversed(list(pairwise(np.unique((_STRATA * len(rows)).astype(int))))):
+        count, stratum = stop - first, order[first:stop]
+        owner = owners[stratum[count // 2]]
+        own = stratum[owners[stratum] == owner]
+        size = min(count // 64 + 1, len(own), 4)
+        picked = rows[own[((np.arange(size) + 0.5) / size * len(own)).astype(int)]]
+        sample = WorkMeter(min(left * size / count + _SETUP, meter.most - meter.work))
+        left -= count * queues[owner].work_per_row(picked, sample, len(waiting[owner]))
+        meter.work += sample.work
+        if left < 0:
+            raise TooLargeError
+    return True

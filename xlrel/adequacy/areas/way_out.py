@@ -1,0 +1,64 @@
+"""What to tell someone whose network is too large. A resolution is named only once it is tried."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from xlrel.adequacy.areas.batches import RowQueue
+from xlrel.adequacy.areas.budget import WorkMeter
+from xlrel.adequacy.areas.system import AreaImbalances
+from xlrel.adequacy.outage_table import round_up
+from xlrel.errors import LimitError
+from xlrel.language import phrase
+from xlrel.probability.normal import NormalMixture
+from xlrel.probability.reshaping import coarsen
+from xlrel.probability.series import ProbabilitySeries
+
+# The grids to try, as shares of the SD of a typical area. Any coarser would say little.
+_GRIDS = (1 / 50, 1 / 20, 1 / 10, 1 / 5)
+# The work that each try may take, and how much more the units' own grid may cost than the tried.
+_TRY, _MARGIN = 1.5e9, 3
+
+QueueOf = Callable[[AreaImbalances], RowQueue[Any]]
+
+
+def way_out(system: AreaImbalances, rows: int, queue_of: QueueOf, most: float) -> str:
+    """For a result that takes so many `rows` like those of the system, within `most` work."""
+    if step := _resolution(system, rows, queue_of, most):
+        if system.timing is None:
+            return phrase("Give a resolution of {step:g}.", step=step)
+        return phrase(
+            "Give a resolution of {step:g}, or estimate the risk with REL_SIMULATE.", step=step
+        )
+    if system.timing is None:
+        return phrase("Merge some areas.")
+    return phrase("Estimate the risk with REL_SIMULATE.")
+
+
+def _resolution(system: AreaImbalances, rows: int, queue_of: QueueOf, most: float) -> float:
+    """The finest of a few at which the highest row of load is cheap enough for them all; or 0."""
+    sd = np.sqrt(np.mean([law.variance for law in system.laws]))
+    highest = system.taking(system.loads.sum(axis=1).argmax(keepdims=True))
+    steps = sorted({round_up(share * sd) for share in _GRIDS}) if sd > 1e6 * system.slack else []
+    found = 0.0
+    for step in (each for each in reversed(steps) if each > system.resolution):
+        laws = tuple(_on_grid(law, step) for law in system.laws)
+        coarse = replace(highest, laws=laws, resolution=step, grid=step)
+        with suppress(LimitError):
+            work = queue_of(coarse).work_per_row(np.arange(1), WorkMeter(_TRY), rows)
+            if work * rows * _MARGIN <= most:
+                found = step
+                continue
+            return found
+        if found:
+            break
+    return found
+
+
+def _on_grid(law: NormalMixture, step: float) -> NormalMixture:
+    if law.sds.any():
+        return law
+    return NormalMixture.around(coarsen(ProbabilitySeries(law.means, law.probabilities), step), 0)
