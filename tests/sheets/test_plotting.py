@@ -57,3 +57,19 @@ def test_the_main_chart_comes_first_and_its_bars_are_ranked():
     other = b.Plot("Other", "t", "y", [b.Line("y", X, Y)])
     _, curves = drawn(other, b.ranked_bars("Bars", TABLE, 0, 1, "Height", main=True))
     assert curves == {"Height": [[50, 300, 20], [-1, -2, -3]]}
+
+
+def test_a_long_label_of_a_bar_loses_its_middle():
+    table = b.Columns(
+        "Parts", {"Name": column_of(["Fan", "Н" * 30 + "к" * 30]), "y": column_of([2, 1])}
+    )
+    _, curves = drawn(table, b.ranked_bars("Bars", table, 0, 1, "Height"))
+    assert curves["Height"][0] == ["Fan", "Н" * 22 + "…" + "к" * 21]
+
+
+def test_a_line_that_ends_on_a_rule_but_for_rounding_gets_no_rule_beyond():
+    table = b.Columns("Line", {"x": column_of([1, 2]), "y": column_of([0.01 - 1e-15, 0.1 + 1e-15])})
+    _, curves = drawn(
+        table, b.Plot("P", "t", "F", [b.Line("y", *map(table.column, (0, 1)))], paper=float)
+    )
+    assert list(curves) == ["1%", "2%", "5%", "10%", "y"]

@@ -69,7 +69,7 @@ def test_a_call_refuses_as_its_cell_would():
     "slip",
     [
         lambda: REL.LOLE(1, lod=2),
-        lambda: REL.LOLE(1, 2, 3, 4),
+        lambda: REL.LOLE(*range(40)),
         lambda: REL.LOLE(1, units=2),
         lambda: f"={Name('Units')}",
         lambda: bool(Name("Units")),

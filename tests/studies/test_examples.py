@@ -13,7 +13,7 @@ from xlrel.studies.quantities import AGREES, DIFFERS, Quantity
 
 
 class Trial:
-    """A workbook with one example, whose inputs start in row 4."""
+    """A workbook with one example, whose inputs start in row 5."""
 
     def __init__(self):
         self.book = Book("Trial")
@@ -60,7 +60,7 @@ def test_a_result_table_takes_the_room_it_needs_and_follows_its_inputs(trial, co
     units = ex.table("Units", None, [["Capacity", "FOR", "Count"], [10, rate, count]])
     outages = ex.show(ResultTable("Outages", REL.OUTAGE_TABLE(units)))
     ex.compare(Quantity("All out", "", outages.at(10 * count, "Probability")))
-    assert trial.calculated(B4=0.5)["All out"][1] == pytest.approx(0.5**count)
+    assert trial.calculated(B5=0.5)["All out"][1] == pytest.approx(0.5**count)
 
 
 def test_a_table_of_terms_that_stand_elsewhere_is_a_range_of_its_own(trial):
@@ -69,7 +69,7 @@ def test_a_table_of_terms_that_stand_elsewhere_is_a_range_of_its_own(trial):
     copies = ex.show(by_rows("Copies", ["Name", "Value"], [["first", a], ["second", b]]))
     doubled = ex.add_column(copies, "Doubled", (2 * each for each in copies["Value"]))
     ex.compare(Quantity("Sum", "", SHEET.SUM(copies["Value"]), exact=SHEET.SUM(doubled)))
-    rows = trial.calculated(B6=5)
+    rows = trial.calculated(B7=5)
     assert rows["second"][:2] == (5, 10)
     assert rows["Sum"][1:3] == (6, 12)
 
@@ -78,7 +78,7 @@ def test_an_example_may_use_the_inputs_of_another(trial):
     given = trial.ex.value("Given", 2)
     second = trial.examples.add("Two", "Another", "About it.")
     second.compare(Quantity("Product", "", given * second.value("Own", 10)))
-    assert trial.calculated("Two", B4=3)["Product"][1] == 30
+    assert trial.calculated("Two", B5=3)["Product"][1] == 30
 
 
 def test_a_comparison_may_stand_above_its_table(trial):
@@ -101,5 +101,11 @@ def test_a_plot_draws_columns_of_the_examples_own_sheet(trial):
     trial.ex.show(curve)
     trial.ex.draw(Plot("R", "Time", "R", [Line("R", curve.column(0), curve.column(1))]))
     [(_, _, chart)] = trial.book.named("One").charts
-    assert [f"{c.y.sheet} {c.x} {c.y}" for c in chart.curves] == ["One $A$6:$A$8 $B$6:$B$8"]
+    assert [f"{c.y.sheet} {c.x} {c.y}" for c in chart.curves] == ["One $A$7:$A$9 $B$7:$B$9"]
     assert trial.calculated()[2][0] == pytest.approx(0.36787944117)
+
+
+def test_an_example_begins_with_how_many_figures_agree(trial):
+    third = 1 / trial.ex.value("Parts", 3)
+    trial.ex.compare(*(Quantity("Share", printed, third) for printed in ("0.33", "0.4", "0.3", "")))
+    assert "Printed figures that agree with ours: 2 of 3." in trial.calculated()

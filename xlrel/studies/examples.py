@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import wraps
 
 from xlrel.sheets.blocks import Columns, Plot, ResultTable
-from xlrel.sheets.layout import WARNING, Book, Formula, Sheet
+from xlrel.sheets.layout import ANSWER, BODY, LINK, WARNING, Book, Formula, Sheet, SheetRange
 from xlrel.sheets.live_charts import LiveChartData
 from xlrel.sheets.placing import content, place_columns
 from xlrel.sheets.plotting import chart_of
@@ -13,7 +13,7 @@ from xlrel.sheets.table_cells import TableCells
 from xlrel.sheets.terms import Cells, Constant, Places, Term, column_of, literal, term
 from xlrel.sheets.workings import Workings
 from xlrel.studies.catalogue import NO_ADD_IN, shipped
-from xlrel.studies.quantities import Quantity, lay_out_quantities
+from xlrel.studies.quantities import AGREES, DIFFERS, Quantity, lay_out_quantities
 from xlrel.tables.package import CellRange
 from xlrel.tables.schema import Schema
 
@@ -21,7 +21,8 @@ Rows = Sequence[Sequence[object]]
 #: Functions that each add one example or more, in the order of the sheets.
 Contents = Sequence[Callable[["ExampleBook"], None]]
 
-_NOTE_ROW = 3
+_ANSWER_ROW, _NOTE_ROW = 2, 4
+_ENTRY = replace(BODY, colour=LINK.colour, underlined=True)
 
 
 def worked_examples(
@@ -61,9 +62,11 @@ class ExampleBook:
         """`number` is the text's own, such as "Example 3.1" or "Table 1.2"."""
         sheet = self._book.sheet(number)
         sheet.title(f"{subject} ({number})")
+        sheet.row = _ANSWER_ROW + 1
         sheet.paragraph(about)
-        sheet.row += 1  # for the note that there is no add-in
-        self._contents.rows([[sheet.name, subject]], header=False)
+        sheet.row = _NOTE_ROW + 1
+        entry = self._contents.rows([[sheet.name, subject]], (_ENTRY,), header=False)
+        self._contents.links[entry.places[0]] = SheetRange(sheet.name, CellRange(1, 1, 1, 1))
         return WorkedExample(sheet, self._places.on(sheet.name), self._data)
 
     def finish(self) -> None:
@@ -74,14 +77,22 @@ class ExampleBook:
                 if isinstance(held, Term):
                     sheet.cells[place] = Formula(f"={here.text(held)}"), style
         for sheet in self._book.sheets[1:]:
-            self._say_if_no_add_in(sheet)
+            bottom, right = map(max, zip(*sheet.cells, strict=True))
+            body = CellRange(_NOTE_ROW + 1, 1, bottom, right).address(sheet.name, fixed=True)
+            lacking = self._workings.lacks_add_in(body)
+            note = Formula(f'=IF({lacking},{literal(NO_ADD_IN)},"")')
+            sheet.cells[_NOTE_ROW, 1] = note, replace(WARNING, lines=3)
+            sheet.cells[_ANSWER_ROW, 1] = (
+                Formula(f'=IF({lacking},"",{self._outcome(body)})'),
+                ANSWER,
+            )
         self._book.sheets.append(self._workings.sheet)
 
-    def _say_if_no_add_in(self, sheet: Sheet) -> None:
-        bottom, right = map(max, zip(*sheet.cells, strict=True))
-        watched = CellRange(_NOTE_ROW + 1, 1, bottom, right).address(sheet.name, fixed=True)
-        note = f'=IF({self._workings.lacks_add_in(watched)},{literal(NO_ADD_IN)},"")'
-        sheet.cells[_NOTE_ROW, 1] = Formula(note), replace(WARNING, lines=3)
+    def _outcome(self, body: str) -> str:
+        """The formula of a sentence that counts the verdicts among these cells."""
+        same, other = (self._workings.held(f'COUNTIF({body},"{v}")') for v in (AGREES, DIFFERS))
+        some = f'"Printed figures that agree with ours: "&{same}&" of "&({same}+{other})&"."'
+        return f'IF({same}+{other}=0,"The text prints no figure to compare with ours.",{some})'
 
 
 @dataclass(eq=False)

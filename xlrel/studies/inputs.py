@@ -18,7 +18,7 @@ from xlrel.tables.account import Account, account_of
 from xlrel.tables.grid import Cell, Grid
 from xlrel.tables.headers import find_header
 from xlrel.tables.numbers import parse_number
-from xlrel.tables.reader import read_table
+from xlrel.tables.reader import TablesRead, read_table
 from xlrel.tables.renaming import renamed
 from xlrel.tables.schema import SCHEMAS, Schema, schema_named
 from xlrel.tables.sources import Source
@@ -66,6 +66,7 @@ class Inputs:
         self._settings: dict[str, tuple[Cell, str]] | None = None
         self.settings_used: dict[str, Any] = {}
         self._tables: dict[str, Table] = {}
+        self.tables_read: TablesRead = {}
         self._headers: list[_NewHeader] = []
         self.adopted: dict[str, str] = {}
         if self.has(COLUMNS):

@@ -1,7 +1,7 @@
 """What a worked example compares: a figure that a text prints, beside a live formula."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -10,7 +10,8 @@ from xlrel.sheets.terms import Term
 
 AGREES, DIFFERS = "agrees", "differs"
 
-_CENTRED = Style(ruled=True, align="center")
+# A computed figure shows so many digits by itself.
+_USUAL_DIGITS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,14 @@ def lay_out_quantities(sheet: Sheet, quantities: Sequence[Quantity]) -> None:
     for each in quantities:
         printed, verdict, shown = _verdict(each, sheet.row)
         row = [each.label, printed, each.computed, *[each.exact] * exact, verdict, each.note]
-        sheet.rows([row], (BODY, shown, BODY, *[BODY] * exact, _CENTRED, NOTE), header=False)
+        ours = [_finer(each.printed, shown)] * (1 + exact)
+        sheet.rows([row], (BODY, shown, *ours, BODY, NOTE), header=False)
+
+
+def _finer(printed: str, shown: Style) -> Style:
+    """With no fewer digits than are printed, or two figures that differ would look alike."""
+    is_long = shown is not BODY and len(Decimal(printed).as_tuple().digits) > _USUAL_DIGITS
+    return replace(shown, shrinks=True) if is_long else BODY
 
 
 def _verdict(quantity: Quantity, row: int) -> tuple[Any, Formula | None, Style]:

@@ -24,6 +24,7 @@ from xlrel.studies.settings import LANGUAGE, Setting
 from xlrel.studies.tables.settings import SETTINGS
 from xlrel.tables.account import Account
 from xlrel.tables.labels import labelled
+from xlrel.tables.reader import reading_once
 from xlrel.tables.schema import SCHEMAS, Schema
 from xlrel.tables.sources import find_sources, unread_files
 from xlrel.tables.text import quoted
@@ -89,7 +90,7 @@ class Study:
 
     @cached_property
     def accounts(self) -> dict[str, Account]:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), reading_once(self.inputs.tables_read):
             return self.inputs.accounts()
 
     def book(self) -> Book:
@@ -101,7 +102,8 @@ class Study:
         if used := self.inputs.settings_used:
             rows = [["Setting", "Value"], *map(list, used.items())]
             tables[SETTINGS.label] = self._shown(SETTINGS.name, rows)
-        return result_book(self.source, self.reports, tables, self.accounts, self.language)
+        with reading_once(self.inputs.tables_read):  # by its drawings
+            return result_book(self.source, self.reports, tables, self.accounts, self.language)
 
     def _shown(self, name: str, rows: Sequence[Sequence[Any]]) -> Sequence[Sequence[Any]]:
         return rows if self.language == ENGLISH else labelled(SCHEMAS[name], rows)
@@ -159,7 +161,7 @@ def _reports(path: Path, inputs: Inputs) -> list[Report]:
 
 
 def run_kinds(inputs: Inputs) -> list[Report]:
-    with in_study(inputs.workers):
+    with in_study(inputs.workers), reading_once(inputs.tables_read):
         return [kind.run(inputs) for kind in matching_kinds(inputs)]
 
 

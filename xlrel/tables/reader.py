@@ -1,6 +1,8 @@
 """From a grid to a table: as people really type it, or refused with the row and the cause."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -27,6 +29,19 @@ from xlrel.tables.text import quoted, some
 
 _UNIT_HEADERS = r"^(?:\w+ )?(?:units?|uom|unit of measure\w*|ед изм|единиц\w+ измерения)$"
 
+TablesRead = dict[tuple[Grid, int, str], Table]
+_READ: ContextVar[TablesRead | None] = ContextVar("tables read", default=None)
+
+
+@contextmanager
+def reading_once(tables: TablesRead) -> Iterator[None]:
+    """Meanwhile a grid that was read is kept there, for a study's functions, notes and drawings."""
+    token = _READ.set(tables)
+    try:
+        yield
+    finally:
+        _READ.reset(token)
+
 
 def read_table(
     source: object, schema: Schema, label: str = "", allow_empty: bool = False, arrange: bool = True
@@ -35,7 +50,15 @@ def read_table(
 
     Unless `arrange` is off, the result is the clean table, however the user laid it out.
     """
-    label = label or schema.label
+    label, tables = label or schema.label, _READ.get()
+    if tables is None or not arrange or not isinstance(source, Grid):
+        return _read(source, schema, label, allow_empty, arrange)
+    if not tables.get(key := (source, id(schema), label)):  # an empty one may have to be refused
+        tables[key] = _read(source, schema, label, allow_empty, arrange)
+    return tables[key].twin()
+
+
+def _read(source: object, schema: Schema, label: str, allow_empty: bool, arrange: bool) -> Table:
     grid = Grid.of(source).trimmed()
     if not grid.width and allow_empty:
         return Table(label, grid, {}, [])

@@ -94,7 +94,7 @@ class Table:
         """Add or replace a column of the clean table: numbers in base units, or else cells."""
         name = heading.column.name
         self.headings[name] = heading
-        self._numbers.pop(name, None)
+        self._numbers = {n: v for n, v in self._numbers.items() if n != name}  # twins share it
         if isinstance(cells, np.ndarray):
             self._numbers[name] = cells
             cells = [None if value != value else value for value in cells.tolist()]
@@ -108,6 +108,13 @@ class Table:
             index = self._positions.pop(name, -1)
             if not used:
                 self.roles.pop(index, None)
+
+    def twin(self) -> "Table":
+        """One that can be changed by itself. Numbers that either has read are not read again."""
+        twin = copy.copy(self)
+        for name in ("roles", "headings", "notes", "notes_on_demand", "_positions", "_derived"):
+            setattr(twin, name, copy.copy(getattr(self, name)))
+        return twin
 
     def taking(self, rows: Sequence[int]) -> "Table":
         """With these of its rows, in this order. A row may be taken more than once."""
@@ -268,6 +275,11 @@ class Table:
                 own = f"{name} ({heading.unit})" if kept else name
                 title = heading.column.header if heading.size else own
                 values = self.numbers(name, np.nan).tolist()
+                if heading.column.logical:  # a house event stays TRUE or FALSE
+                    typed = (str(cell).casefold() in _TRUTHS for cell in self.cells(name))
+                    values = [
+                        bool(v) if is_so else v for v, is_so in zip(values, typed, strict=True)
+                    ]
                 columns.append([title, *(None if value != value else value for value in values)])
             elif heading.column.choices:
                 columns.append([name, *(word or None for word in self.choices(name, ""))])

@@ -8,11 +8,13 @@ import numpy as np
 from xlrel.probability.arrays import Floats
 from xlrel.sheets.drawings.lettering import box_size
 from xlrel.sheets.drawings.networks import Link, Node, valve, valves
-from xlrel.sheets.drawings.pages import HEIGHT, MOST_PAGES, WIDTH, Part, paged
+from xlrel.sheets.drawings.pages import HEIGHT, WIDTH, Part, paged
 from xlrel.sheets.drawings.shapes import FAINT, PALE, Box, Lines, Picture, Point, Shape, Text, label
 
 # A page has room for the valves and names of about so many nodes.
 _NODES_ON_PAGE, _MOST_LABELS = 110, 120
+# Past so many, the districts grow fuller.
+_MOST_DISTRICTS = 49
 _BORDER = 36
 _PAGE = np.array([WIDTH, HEIGHT], float)
 
@@ -26,7 +28,7 @@ def network_map(
     """
     low, high = places.min(axis=0) / 2, places.max(axis=0) / 2  # halved, so as not to overflow
     points = (places / 2 - low) / ((high - low).max() or 1) * [1, -1]
-    count = min(math.ceil(len(nodes) / _NODES_ON_PAGE), MOST_PAGES - 1)
+    count = min(math.ceil(len(nodes) / _NODES_ON_PAGE), _MOST_DISTRICTS)
 
     def parts() -> Iterator[Part]:
         districts = _districts(points, count)

@@ -12,9 +12,9 @@ from xlrel.sheets.drawings.shapes import LINE, Box, Picture, Shape, Text, extent
 WIDTH, HEIGHT = 940, 470
 #: A part is shrunk to fit a page, but no further than this: type of 9 points then has 7.
 LEAST_SCALE = 0.78
-MOST_PAGES = 50
+MOST_PAGES = 500
 #: The room that a box keeps for the pages that it refers to.
-REFERENCE = Text("page 40", 8, colour=LINE)
+REFERENCE = Text("page 400", 8, colour=LINE)
 
 _GAP, _MARGIN, _HEADING, _LARGEST_SCALE = 22, 6, 22, 1.3
 

@@ -220,4 +220,5 @@ def _check_entries(table: Table) -> None:
                 row, "Entry", phrase("it failed as observation began. Make Entry earlier.")
             )
         numbers = [table.row_number(row) for row in np.flatnonzero(unwatched)]
-        table.notes.append(f"Suspended at entry, and so of no account: {rows_named(numbers)}.")
+        said = phrase("Suspended at entry, and so of no account: {rows}.", rows=rows_named(numbers))
+        table.notes.append(said)

@@ -20,7 +20,7 @@ from xlrel.sheets.blocks import (
 )
 from xlrel.sheets.calls import REL
 from xlrel.sheets.sentences import sentence
-from xlrel.sheets.terms import SHEET
+from xlrel.sheets.terms import SHEET, Later, value_of
 from xlrel.studies.given import Given
 from xlrel.studies.inputs import Inputs
 from xlrel.studies.live import Sample, template
@@ -39,6 +39,8 @@ THRESHOLD = Setting("Threshold", Number("The value whose chance of being passed 
 SETTINGS = OPERATION, THRESHOLD
 
 _TITLE = "Probability series calculator"
+# The tail of a long series would leave the rest of its chart no room.
+_RAREST_DRAWN = 1e-8
 
 
 def _are_series(inputs: Inputs) -> bool:
@@ -79,7 +81,12 @@ def combined_series(given: Given) -> Iterator[AnyBlock]:
         for name, index in ((phrase("This value or more"), 3), (phrase("This value"), 1))
     ]
     titles = phrase("The distribution of the result"), phrase("Value"), phrase("Probability")
-    yield Plot(*titles, lines, log_y=True, y_range=(None, 1))
+
+    def shown() -> tuple[float | None, float]:
+        rarest = min(row[1] for row in value_of(table.rows)[1:])
+        return _RAREST_DRAWN if rarest < _RAREST_DRAWN else None, 1
+
+    yield Plot(*titles, lines, log_y=True, y_range=Later(shown, (_RAREST_DRAWN, 1)))
 
 
 def _as_first_released(inputs: Inputs) -> list[AnyBlock]:

@@ -146,7 +146,7 @@ def _drawn(query: EventTreeQuery, results: Rows) -> list[Picture]:
             "{event}, at a frequency of {value}", event=start, value=figure_text(own[0].frequency)
         )
         pictures += event_trees.event_tree(
-            title, start, asked, [header[0], header[3], header[1]], courses
+            title, title, asked, [header[0], header[3], header[1]], courses
         )
     return pictures
 

@@ -83,7 +83,7 @@ def sample() -> Sample:
     events: Rows = [
         ["Name", "Probability", *FAILURE_COLUMNS[2:], "MTTR (h)"],
         *([name, None, rate, None, None, repair] for name, rate, repair in rates),
-        ["B in maintenance", 0, None, None, None, None],
+        ["B in maintenance", False, None, None, None, None],
     ]
     return Sample(
         phrase(
