@@ -3,6 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
+from scipy import stats
 
 from tests.support import columns, near, refusal
 from xlrel import call
@@ -88,6 +89,61 @@ def test_a_normal_load_in_bins():
     dropped = call("REL_LOAD_NORMAL", 900, 50, 700, 1100, 50, "drop")
     assert call("REL_LOLP", TEN, dropped) * 0.9999366575 == near(0.2555920656)
     assert "do not fit evenly" in refusal("REL_LOAD_NORMAL", 900, 50, 700, 1100, 70)
+
+
+@pytest.mark.parametrize(
+    ("law", "peer"),
+    [
+        (("REL_NORMAL", 900, 50), stats.norm(900, 50)),
+        (("REL_WEIBULL", 12, 900), stats.weibull_min(12, scale=900)),
+        (("REL_LOGNORMAL", 6.7, 0.05), stats.lognorm(0.05, scale=np.exp(6.7))),
+    ],
+)
+def test_a_load_of_any_distribution_in_bins(law, peer):
+    bins = call("REL_LOAD_BINS", call(*law), 0, 1300, 50)
+    out = np.arange(11)
+    assert call("REL_LOLP", TEN, bins) == near(
+        stats.binom.pmf(out, 10, 0.05) @ peer.sf(1000 - 100 * out)
+    )
+    kept = columns(call("REL_LOAD_BINS", call(*law), 800, 1000, 100, "drop"))["Probability"]
+    assert kept[0] / kept[1] == near((peer.sf(800) - peer.sf(900)) / (peer.sf(900) - peer.sf(1000)))
+
+
+def test_bins_that_miss_the_load_are_refused():
+    law = call("REL_WEIBULL", 12, 900)
+    assert "never from -200 to -100" in refusal("REL_LOAD_BINS", law, -200, -100, 50, "drop")
+
+
+def test_a_normal_load_at_each_step_of_the_cycle():
+    steps = [["night", 8, 600, 30], ["day", 10, 900, 50], ["evening", 6, 750, None]]
+    cycle = call("REL_LOAD_CYCLE", [["Step", "Hours", "Load", "SD"], *steps])
+    units = [["Capacity", "FOR", "Count", "MTTR"], [100, 0.05, 10, 40]]
+    out = np.arange(11)
+    chances, hours = stats.binom.pmf(out, 10, 0.05), np.array([8, 10, 6])
+    short = np.array([stats.norm.sf(1000 - 100 * out, s[2], s[3] or 1e-9) for s in steps])
+    assert call("REL_LOLP", units, cycle) == near(hours @ short @ chances / 24)
+    by_steps = (short * (1 - np.roll(short, 1, axis=0))).sum(axis=0) @ chances
+    by_failures = hours @ np.diff(short) @ (chances * out / 40)[1:]
+    assert call("REL_ADEQUACY", units, cycle, "LOLF") == near(365 * (by_steps + by_failures))
+    each = [call("REL_EENS", units, load, sd) for _, _, load, sd in steps]
+    assert call("REL_EENS", units, cycle) == near(365 * hours @ each, 1e-4)
+
+
+@pytest.mark.parametrize("method", ["normal", "lumped", "tail state", "tail normal", "gamma"])
+def test_an_approximation_takes_steps_of_load_uncertainty(method):
+    steps = [["Factor", "Probability"], [0.9, 0.3], [1.05, 0.7]]
+    for result in ("LOLP", "EPNS", "mean"):
+        low, high = (call("REL_ADEQUACY_APPROX", TEN, mw, result, 0, method) for mw in (810, 945))
+        found = call("REL_ADEQUACY_APPROX", TEN, 900, result, steps, method)
+        assert found == near(0.3 * low + 0.7 * high)
+
+
+def test_the_optimal_reserve_takes_steps_of_load_uncertainty():
+    costs, steps = (200, 0.21, 1, 6000), [["Factor", "Probability"], [1, 0.5], [1.05, 0.5]]
+    # More than two units are out with a probability of 0.0115, and more than three with 0.0010.
+    assert call("REL_OPTIMAL_RESERVE", *costs, "reserve", TEN, steps, peak_load=900) == near(300)
+    assert call("REL_OPTIMAL_RESERVE", *costs, "reserve", None, steps, peak_load=900) == near(45)
+    assert "go together" in refusal("REL_OPTIMAL_RESERVE", *costs, "reserve", TEN, steps)
 
 
 def test_the_daily_cycle_under_both_rules():

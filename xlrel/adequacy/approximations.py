@@ -1,6 +1,6 @@
 """The textbook's short cuts to the imbalance, load minus generation, under a normal load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,6 +13,7 @@ from xlrel.life.laws import Gamma, Normal
 from xlrel.life.monotone import tail_moment
 from xlrel.probability.normal import NormalMixture
 from xlrel.probability.reshaping import tail_start
+from xlrel.probability.series import ProbabilitySeries
 from xlrel.systems.redundancy.sums import sum_of
 
 Method = Literal["normal", "tail state", "tail normal", "lumped", "gamma"]
@@ -32,21 +33,24 @@ class GammaImbalance:
     """A gamma outage plus the load's error, as one `law`, plus the load less all capacity."""
 
     law: Law
-    margin: float
+    margins: ProbabilitySeries
 
     @property
     def mean(self) -> float:
-        return self.law.mean + self.margin
+        return self.law.mean + self.margins.mean
 
     @property
     def variance(self) -> float:
-        return self.law.variance
+        return self.law.variance + self.margins.variance
 
     def above(self, value: float) -> float:
-        return float(self.law.reliability(value - self.margin))
+        return float(self.margins.probabilities @ self.law.reliability(value - self.margins.values))
 
     def excess(self, value: float) -> float:
-        return tail_moment(lambda x: self.law.log_reliability(value - self.margin + x), 1)
+        def beyond(start: float) -> float:
+            return tail_moment(lambda x: self.law.log_reliability(start + x), 1)
+
+        return float(self.margins.probabilities @ [*map(beyond, value - self.margins.values)])
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,14 @@ class Approximation:
             raise NoAnswerError("No tail of states was merged.")
         return self.merged
 
+    def plus(self, error: ProbabilitySeries) -> "Approximation":
+        """With an independent error in the load."""
+        if isinstance(self.imbalance, NormalMixture):
+            return replace(self, imbalance=self.imbalance + NormalMixture.around(error, 0))
+        return replace(
+            self, imbalance=replace(self.imbalance, margins=self.imbalance.margins + error)
+        )
+
 
 def approximate_imbalance(
     fleet: Fleet, load: float, load_sd: float, method: Method, tail: float = 0.001
@@ -84,7 +96,7 @@ def approximate_imbalance(
         rate = fleet.outage_mean / fleet.outage_variance
         error = [Normal(0, load_sd)] if load_sd else []
         law = sum_of([Gamma(rate * fleet.outage_mean, rate), *error])
-        return Approximation(GammaImbalance(law, margin), 0)
+        return Approximation(GammaImbalance(law, ProbabilitySeries.constant(margin)), 0)
     if method in ("normal", "lumped", "gamma"):
         sizes = np.unique(fleet.capacity[fleet.count > 0])
         kept = np.isin(fleet.capacity, sizes[-2:] if method == "lumped" else [])

@@ -1,6 +1,6 @@
 """The deficits that start between two rows of the load, as the load steps and the units change."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -129,7 +129,7 @@ class Changeovers:
         changes, budget = [], float(MOST_LISTED)
         for step in steps[:, None]:
             old, new = (self.service.periods[self._period[s]][1].fleet for s in (*step - 1, *step))
-            change = _Change(old, new, self._listed_at(step))
+            change = Change(old, new, self._listed_at(step))
             if self._one_way(step, change.shifts).all():
                 yield step, self._rise(step)
             elif change.states.count <= MOST_CHANGEOVER_STATES:
@@ -158,19 +158,19 @@ class Changeovers:
                 )
 
 
-class _Change:
+class Change:
     """From the `old` fleet to the `new`, which have the same rows, while `listed` units change too.
 
     `parts` are the units that stay as they are, those that leave and those that join. `states` are
     those of the units that stay with another rating.
     """
 
-    def __init__(self, old: Fleet, new: Fleet, listed: list[tuple[Group, Group]]) -> None:
+    def __init__(self, old: Fleet, new: Fleet, listed: Sequence[tuple[Group, Group]] = ()) -> None:
         common = np.minimum(old.count, new.count)
         rerated = (old.capacity != new.capacity) | (old.outage_rate != new.outage_rate)
         leaving, joining = old.with_counts(old.count - common), new.with_counts(new.count - common)
         self.parts = old.with_counts(common * ~rerated), leaving, joining
-        pairs = listed + [
+        pairs = [*listed] + [
             (_group(old, row, common[row]), _group(new, row, common[row]))
             for row in np.flatnonzero(rerated & (common > 0)).tolist()
         ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from xlrel.probability.arrays import Floats, floats, shares, vector
-from xlrel.probability.series import merged
+from xlrel.probability.series import ProbabilitySeries, merged
 
 # The areas under the normal curve within half a standard deviation of each step, as customary.
 _SEVEN_STEPS = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)
@@ -38,6 +38,10 @@ class LoadFactors:
     @property
     def mean(self) -> float:
         return float(self.factors @ self.probabilities)
+
+    def errors(self, load: float) -> ProbabilitySeries:
+        """By how much one load exceeds its forecast."""
+        return merged(self.factors * load - load, self.probabilities, {})
 
 
 def seven_steps(share: float) -> tuple[Floats, Floats]:

@@ -1,16 +1,23 @@
 """Probability series of load from a few figures. Frequencies are per hour."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from xlrel.adequacy.outage_table import round_up
 from xlrel.errors import InputError, LimitError
 from xlrel.probability import normal
-from xlrel.probability.reshaping import from_weights
+from xlrel.probability.arrays import Floats, floats
+from xlrel.probability.lattice import Lattice
+from xlrel.probability.normal import NormalMixture
+from xlrel.probability.reshaping import from_weights, mix
 from xlrel.probability.row_sums import MOST_ROWS
 from xlrel.probability.series import FrequencyRule, ProbabilitySeries
+
+# The bins of a normal load reach so many standard deviations each way.
+_SDS = 10
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,21 @@ def normal_load(
     """
     if not (sd > 0 and step > 0 and high > low):
         raise InputError("The SD and the step must be above 0, and high must be above low.")
+    return binned_load(
+        lambda a, b: normal.between((a - mean) / sd, (b - mean) / sd), low, high, step, tails
+    )
+
+
+def binned_load(
+    between: Callable[[Floats, Floats], Floats],
+    low: float,
+    high: float,
+    step: float,
+    tails: Literal["fold", "drop"] = "fold",
+) -> ProbabilitySeries:
+    """The same for any distribution, given by its probability `between` two loads."""
+    if not (step > 0 and high > low):
+        raise InputError("The step must be above 0, and high must be above low.")
     bins = (high - low) / step
     if bins > MOST_ROWS:
         raise LimitError(
@@ -43,10 +65,37 @@ def normal_load(
     if abs(bins - round(bins)) > 1e-9 * bins:
         raise InputError(f"Steps of {step:g} do not fit evenly from {low:g} to {high:g}.")
     edges = np.linspace(low, high, round(bins) + 1)
-    scores = (edges - mean) / sd
+    middles = (edges[1:] + edges[:-1]) / 2
     if tails == "fold":
-        scores[0], scores[-1] = -np.inf, np.inf
-    return from_weights((edges[1:] + edges[:-1]) / 2, normal.between(scores[:-1], scores[1:]))
+        edges[0], edges[-1] = -np.inf, np.inf
+    chances = between(edges[:-1], edges[1:])
+    if not chances.any():
+        raise InputError(f"The load is never from {low:g} to {high:g}. Widen that range.")
+    return from_weights(middles, chances)
+
+
+def normal_steps(steps: Sequence[tuple[float, NormalMixture]], width: float = 0) -> list[Step]:
+    """Steps from their hours and loads. Normal loads go into bins between multiples of `width`.
+
+    Without one it is 1, or less for narrow loads, so that whole megawatts are on the edges.
+    """
+    narrowest = min(load.sds[load.sds > 0].min(initial=50) for _, load in steps)
+    lattice = Lattice.of_step(width or round_up(narrowest / 50))
+
+    def levels(mean: float, sd: float) -> ProbabilitySeries:
+        if not sd:
+            return ProbabilitySeries.of([mean], [1])
+        ends = np.floor((mean + floats([-_SDS, _SDS]) * sd) / lattice.step)
+        low, high = lattice.values([ends[0], ends[1] + 1])
+        binned = normal_load(mean, sd, low, high, lattice.step)
+        # The bins of all steps must have the very same middles.
+        halves = np.rint(2 * binned.values / lattice.step)
+        return ProbabilitySeries(lattice.values(halves) / 2, binned.probabilities)
+
+    return [
+        Step(hours, mix(load.probabilities, [*map(levels, load.means, load.sds)]))
+        for hours, load in steps
+    ]
 
 
 def peak_hours(base: float, peaks: ProbabilitySeries, load_factor: float, cycle: float) -> float:

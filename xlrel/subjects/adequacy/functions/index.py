@@ -21,6 +21,7 @@ index(
         "REL_ELCC": "capacity credit, capacity value, accreditation",
         "REL_EFC": "capacity credit, de-rating factor",
         "REL_LOAD_DURATION": "LDC, load duration curve",
+        "REL_LOAD_BINS": "discretise, discretize, histogram, load distribution",
         "REL_LOAD_UNCERTAINTY": "LFU, load forecast uncertainty, forecast error",
         "REL_NET_LOAD": "residual load, wind, solar, renewables",
     },

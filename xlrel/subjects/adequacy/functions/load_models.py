@@ -12,6 +12,7 @@ from xlrel.cells.output import Rows, table
 from xlrel.cells.registry import cell_function
 from xlrel.errors import InputError
 from xlrel.language import phrase
+from xlrel.probability.normal import NormalMixture
 from xlrel.probability.series import ProbabilitySeries
 from xlrel.subjects.adequacy.tables.load import DAILY_CYCLE, LOAD, read_load, steps_of
 from xlrel.subjects.adequacy.tables.profiles import Profile, read_profiles
@@ -27,6 +28,13 @@ Loads = Annotated[
     Load,
     Range("One number, rows in time, a probability series or a duration curve.", read_load, LOAD),
 ]
+Low = Annotated[float, Number("The start of the first bin.")]
+High = Annotated[float, Number("The end of the last bin.")]
+Width = Annotated[float, Number("The width of a bin.", POSITIVE)]
+Tails = Annotated[
+    Literal["fold", "drop"],
+    Choice("Add what lies outside to the end bins, or drop it and rescale.", ("fold", "drop")),
+]
 _WITH_FREQUENCIES = ["Value", "Probability", "Frequency up", "Frequency down", "Frequency in"]
 
 
@@ -40,13 +48,10 @@ _WITH_FREQUENCIES = ["Value", "Probability", "Frequency up", "Frequency down", "
 def load_normal(
     mean: Annotated[float, Number("The mean load.")],
     sd: Annotated[float, Number("Its standard deviation.", POSITIVE)],
-    low: Annotated[float, Number("The start of the first bin.")],
-    high: Annotated[float, Number("The end of the last bin.")],
-    resolution: Annotated[float, Number("The width of a bin.", POSITIVE)],
-    tails: Annotated[
-        Literal["fold", "drop"],
-        Choice("Add what lies outside to the end bins, or drop it and rescale.", ("fold", "drop")),
-    ] = "fold",
+    low: Low,
+    high: High,
+    resolution: Width,
+    tails: Tails = "fold",
 ) -> ProbabilitySeries:
     """A normal load as a series of bins, each at its midpoint.
 
@@ -94,14 +99,23 @@ def load_two_level(
     ),
 )
 def load_cycle(
-    steps: Annotated[list[load_models.Step], TableOf("The steps of a day.", DAILY_CYCLE, steps_of)],
+    steps: Annotated[
+        list[tuple[float, NormalMixture]], TableOf("The steps of a day.", DAILY_CYCLE, steps_of)
+    ],
     rule: Rule = "exact",
+    resolution: Annotated[
+        float, Number("The width in MW of the bins of a normal load; else 1 or less.", POSITIVE)
+    ] = 0,
 ) -> ProbabilitySeries:
     """A load that goes round the steps of a day, each with one level or several possible ones.
 
     Frequencies are per hour. For several types of day, mix their series with REL_PS_MIX.
+
+    A level with an SD is normal, and is drawn anew each day. It goes into bins between multiples of
+    the resolution. If the capacities are such multiples, LOLP and LOLF are exact, and EPNS is
+    slightly overstated. If not, the available capacity acts as the nearest multiple.
     """
-    return load_models.daily_cycle(steps, rule)
+    return load_models.daily_cycle(load_models.normal_steps(steps, resolution), rule)
 
 
 @cell_function(

@@ -6,13 +6,15 @@ from typing import Annotated, Literal
 from xlrel.adequacy.approximations import Approximation, Method, approximate_imbalance
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import HOURS_IN_YEAR
+from xlrel.adequacy.load_factors import LoadFactors
 from xlrel.adequacy.reserve import OptimalReserve
 from xlrel.adequacy.seasons import refuse_seasons
 from xlrel.cells.arguments import Choice, Number, TableOf
 from xlrel.cells.registry import cell_function
 from xlrel.cells.results import Result, Results
-from xlrel.errors import NoAnswerError
-from xlrel.subjects.adequacy.functions.adequacy import CATEGORY, LOAD_SD, FixedUnits
+from xlrel.errors import InputError, NoAnswerError
+from xlrel.language import phrase
+from xlrel.subjects.adequacy.functions.adequacy import CATEGORY, FixedUnits, LoadSd
 from xlrel.subjects.adequacy.tables.units import UNITS, fleet_of
 from xlrel.tables.measures import TIME
 from xlrel.tables.schema import BETWEEN_ZERO_AND_ONE, POSITIVE
@@ -47,7 +49,7 @@ APPROXIMATE = Results[Approximation](
 def adequacy_approx(
     units: FixedUnits,
     load: Annotated[float, Number("The mean load, in MW.")],
-    load_sd: Annotated[float, LOAD_SD] = 0,
+    load_sd: LoadSd = 0,
     method: Annotated[
         Method,
         Choice("The approximation.", ("normal", "lumped", "tail state", "tail normal", "gamma")),
@@ -66,7 +68,16 @@ def adequacy_approx(
     "tail state" merges the worst states into one at their mean, and "tail normal" keeps their
     variance too. LOLP is then off by no more than the tail's probability.
     """
-    return approximate_imbalance(units, load, load_sd, method, tail)
+    return _imbalance(units, load, load_sd, load, method, tail)
+
+
+def _imbalance(
+    fleet: Fleet, load: float, error: float | LoadFactors, peak: float, method: Method, tail: float
+) -> Approximation:
+    """Factors scale the `peak`."""
+    if isinstance(error, LoadFactors):
+        return approximate_imbalance(fleet, load, 0, method, tail).plus(error.errors(peak))
+    return approximate_imbalance(fleet, load, error, method, tail)
 
 
 @dataclass(frozen=True)
@@ -94,10 +105,13 @@ def optimal_reserve(
     unserved_cost: Annotated[float, Number("The cost of a kWh not supplied.", POSITIVE)],
     peak_hours: Annotated[float, Number("The year's energy over its peak load.", POSITIVE, TIME)],
     units: Annotated[Fleet | None, TableOf("Units, to size the reserve.", UNITS, fleet_of)] = None,
-    load_sd: Annotated[float, LOAD_SD] = 0,
+    load_sd: LoadSd = 0,
     method: Annotated[
         Literal["exact", "normal"], Choice("The law of the outages.", ("exact", "normal"))
     ] = "exact",
+    peak_load: Annotated[
+        float, Number("The expected peak in MW, for a table of factors as load_sd.", POSITIVE)
+    ] = 0,
 ) -> _ReserveOnGrid:
     """The risk and the reserve at which the yearly cost is least, by the Markovich criterion.
 
@@ -108,9 +122,13 @@ def optimal_reserve(
     gives its step, and the reserve is off by one step for each failed unit at most.
     """
     costs = (capital_cost, annual_charge, unserved_cost, peak_hours)
+    if isinstance(load_sd, LoadFactors) != bool(peak_load):
+        raise InputError(
+            phrase("A table of factors as load_sd and peak_load go together. Give both or neither.")
+        )
     if units is None and not load_sd:
         return _ReserveOnGrid(*costs)
     fleet = Fleet.of([], []) if units is None else refuse_seasons(units)
     way: Method = "normal" if method == "normal" else "tail state"
-    need = approximate_imbalance(fleet, fleet.installed, load_sd, way, tail=0)
+    need = _imbalance(fleet, fleet.installed, load_sd, peak_load, way, tail=0)
     return _ReserveOnGrid(*costs, need.mixture, need.resolution)

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from xlrel.adequacy.load import DurationCurve, HourlyLoad, Load, SeriesLoad
-from xlrel.adequacy.load_models import Step
 from xlrel.errors import InputError
 from xlrel.language import joined, phrase
 from xlrel.probability.arrays import SUM_TOLERANCE
-from xlrel.probability.series import ProbabilitySeries
+from xlrel.probability.normal import NormalMixture
 from xlrel.subjects.adequacy.tables.day_block import day_block, load_of_days
 from xlrel.subjects.adequacy.tables.load_columns import (
     LOAD_COLUMN,
@@ -35,7 +34,12 @@ from xlrel.subjects.adequacy.tables.timed_load import (
     reading_notes,
     time_columns,
 )
-from xlrel.subjects.series.tables.series import PROBABILITY_COLUMN, SERIES, series_of
+from xlrel.subjects.series.tables.series import (
+    NORMAL_MIXTURE,
+    PROBABILITY_COLUMN,
+    SERIES,
+    series_of,
+)
 from xlrel.tables.account import Account
 from xlrel.tables.columns import AREA, HOURS
 from xlrel.tables.doubts import ignored, listed
@@ -49,6 +53,7 @@ from xlrel.tables.headers import (
     unknown_header,
 )
 from xlrel.tables.looks import says
+from xlrel.tables.measures import POWER
 from xlrel.tables.reader import read_table
 from xlrel.tables.schema import POSITIVE, Column, Schema, probability_column
 from xlrel.tables.table import Table
@@ -94,6 +99,11 @@ DAILY_CYCLE = Schema(
         replace(HOURS, help="The mean length of the step.", bounds=POSITIVE, required=True),
         replace(LOAD_COLUMN, help="A level of the load.", summable=False),
         replace(PROBABILITY_COLUMN, help="Its chance within the step; 1 if blank.", required=False),
+        replace(
+            NORMAL_MIXTURE["SD"],
+            help="With this, the level is the mean of a normal load; 0 if blank.",
+            measure=POWER,
+        ),
     ),
     synonyms="Суточный цикл",
 )
@@ -252,10 +262,11 @@ def _doubt_stack(found: TimedColumns) -> None:
                 )
 
 
-def steps_of(table: Table) -> list[Step]:
+def steps_of(table: Table) -> list[tuple[float, NormalMixture]]:
+    """The hours and the load of each step."""
     names = [name_key(name) for name in table.names("Step")]
     hours, levels = table.numbers("Hours", np.nan), table.numbers("Load")
-    weights = table.numbers("Probability", 1)
+    weights, sds = table.numbers("Probability", 1), table.numbers("SD", 0)
     steps = []
     for name in dict.fromkeys(names):
         rows = np.flatnonzero([each == name for each in names])
@@ -269,5 +280,6 @@ def steps_of(table: Table) -> list[Step]:
                 "Probability",
                 phrase("this step's rows add up to {total:.9g}, not 1.", total=total),
             )
-        steps.append(Step(float(hours[rows[0]]), ProbabilitySeries.of(levels[rows], weights[rows])))
+        load = NormalMixture.of(weights[rows], levels[rows], sds[rows])
+        steps.append((float(hours[rows[0]]), load))
     return steps
