@@ -202,15 +202,13 @@ def test_hourly_ratings_of_a_few_units_need_one_table(monkeypatch):
 
 
 def test_too_many_hourly_units_are_refused_with_a_way_out():
-    heat = np.random.default_rng(1).random((8736, 9))
-    ratings = [[f"{row[3]} FOR" for row in RTS_UNITS[1:]], *(heat / 10)]
+    units = [
+        ["Name", "Capacity", "FOR", "Count"],
+        *([name, ord(name) + 50, 0.1, 20] for name in "ABCD"),
+    ]
+    ratings = [[f"{name} FOR" for name in "ABCD"], *np.random.default_rng(1).random((8736, 4))]
     with pytest.raises(LimitError, match=r"8,736 outage tables.*REL_SIMULATE"):
-        call(
-            "REL_LOLE",
-            [[*row[:2], row[2] * ((k > 0 and 3) or 1), row[3]] for k, row in enumerate(RTS_UNITS)],
-            rts_load(),
-            unit_ratings=ratings,
-        )
+        call("REL_LOLE", [*units, ["E", 1, 0.1, 1]], rts_load(), unit_ratings=ratings)
 
 
 def test_lolf_is_left_out_where_too_many_units_change_at_a_risky_hour(monkeypatch):

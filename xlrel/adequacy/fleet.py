@@ -241,9 +241,10 @@ def check_change(fleet: Fleet, row: int, column: str, values: ArrayLike, place: 
 
 def with_ratings(fleet: Fleet, count: Floats, capacity: Floats, outage_rate: Floats) -> Fleet:
     """The same rows, changed. A derated unit gives no more than its new capacity."""
-    derated = np.minimum(fleet.derated_capacity, capacity), fleet.derated_probability
-    return Fleet(
-        *(capacity, outage_rate, count.astype(np.int64), fleet.repair_time, *derated),
-        *(fleet.names, fleet.areas, fleet.places),
-        *(fleet.derated_time, fleet.summer_capacity, fleet.winter_capacity),
+    return replace(
+        fleet,
+        count=count.astype(np.int64),
+        capacity=capacity,
+        outage_rate=outage_rate,
+        derated_capacity=np.minimum(fleet.derated_capacity, capacity),
     )

@@ -1,26 +1,30 @@
 """The outage tables of one area's fleet, as maintenance and ratings change it."""
 
 from collections.abc import Collection, Hashable, Sequence
+from dataclasses import fields
 from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 
 from xlrel.adequacy.available_capacity import AvailableCapacity
 from xlrel.adequacy.fleet import Fleet
-from xlrel.adequacy.load import HourlyLoad
+from xlrel.adequacy.load import HourlyLoad, Load, in_time_order
 from xlrel.adequacy.maintenance import PlannedOutage, absences_of, check_changes
 from xlrel.adequacy.roster import Rating, Roster, check_ratings, roster_of
 from xlrel.adequacy.seasons import summer_rows
 from xlrel.adequacy.shared_tables import shared_supplies
+from xlrel.language import phrase
 from xlrel.probability.arrays import Ints
 
 __all__ = ["Generation", "PlannedOutage"]
 
 
 class Generation:
-    """A fleet with all that changes it. It keeps the outage tables that it has built.
+    """A fleet with all that changes it. It keeps the outage `tables` that it has built.
 
-    `summer` has the months in which units have their summer capacity.
+    Others with the same fleet may share those. `summer` has the months in which units have their
+    summer capacity; else June to September.
     """
 
     def __init__(
@@ -36,7 +40,7 @@ class Generation:
         self.resolution = resolution
         self.ratings = tuple(ratings)
         self.summer = summer
-        self._supplies: dict[Hashable, list[AvailableCapacity]] = {}
+        self.tables: dict[Hashable, list[AvailableCapacity]] = {}
 
     def supply(self, count: Ints | None = None) -> AvailableCapacity:
         """The supply with these numbers of units in service, or with all of them."""
@@ -48,42 +52,34 @@ class Generation:
         distinct = {content: fleet for fleet, content in contents.items()}
         # Kept as a whole, so that not even the last digit depends on what was asked before.
         key = self.resolution, *distinct
-        if key not in self._supplies:
-            self._supplies[key] = shared_supplies([*distinct.values()], self.resolution)
-        supplies = dict(zip(distinct, self._supplies[key], strict=True))
+        if key not in self.tables:
+            self.tables[key] = shared_supplies([*distinct.values()], self.resolution)
+        supplies = dict(zip(distinct, self.tables[key], strict=True))
         return [supplies[contents[fleet]] for fleet in fleets]
 
     def periods(self, load: HourlyLoad) -> list[tuple[slice, AvailableCapacity]]:
         """Runs of rows over which the same units are in service, at the same ratings."""
-        roster = self._roster(load)
+        roster = roster_for(self, load) or Roster(self.fleet)
         runs = pairwise([*roster.starts.tolist(), len(load.hours)])
         supplies = self.supplies(roster.fleets_at(roster.starts))
         return [(slice(*run), supply) for run, supply in zip(runs, supplies, strict=True)]
 
-    @property
-    def _changes(self) -> bool:
-        return bool(self.maintenance or self.ratings or self.fleet.is_seasonal)
 
-    def _roster(self, load: HourlyLoad) -> Roster:
-        rows = len(load.hours)
-        check_changes(self.fleet, self.maintenance)
-        check_ratings(self.fleet, self.ratings, rows)
-        absences = absences_of(self.maintenance, load.hours, np.array([0, rows]))
-        summer = summer_rows(self.fleet, load, self.summer)
-        return roster_of(self.fleet, absences, self.ratings, summer, rows)
+def roster_for(generation: Generation, load: Load) -> Roster | None:
+    """Its units through the rows of a load, or None if nothing changes them."""
+    fleet, plan, ratings = generation.fleet, generation.maintenance, generation.ratings
+    summer = summer_rows(fleet, load, generation.summer)
+    if not plan and not ratings and summer is None:
+        return None
+    hours = in_time_order(load, phrase("Unit ratings")).hours
+    check_changes(fleet, plan)
+    check_ratings(fleet, ratings, len(hours))
+    absences = absences_of(plan, hours, np.array([0, len(hours)]))
+    return roster_of(fleet, absences, ratings, summer, len(hours))
 
 
-def share_tables(generation: Generation, keeper: Generation) -> None:
-    """Let it use and add to the tables of another, which has the same fleet."""
-    generation._supplies = keeper._supplies
+_FIELDS = attrgetter(*(each.name for each in fields(Fleet)))
 
 
 def _content(fleet: Fleet) -> bytes:
-    ratings = fleet.count, fleet.capacity, fleet.outage_rate
-    others = (
-        fleet.repair_time,
-        fleet.derated_capacity,
-        fleet.derated_probability,
-        fleet.derated_time,
-    )
-    return b"".join(column.tobytes() for column in (*ratings, *others))
+    return b"".join(column.tobytes() for column in _FIELDS(fleet) if type(column) is not tuple)

@@ -52,10 +52,7 @@ class Indices(ExactIndices):
     extra_load: float = 0
 
     def __post_init__(self) -> None:
-        generation = self.generation
-        check_load_inputs(self.load, generation.maintenance, self.load_sd)
-        if generation._changes:
-            in_time_order(self.load, phrase("A unit that changes"))
+        check_load_inputs(self.load, self.generation.maintenance, self.load_sd)
 
     @cached_property
     def row_lolp(self) -> Floats:

@@ -15,7 +15,7 @@ from xlrel.adequacy.maintenance import PlannedOutage, Schedule, check_changes
 from xlrel.adequacy.resources import DemandResponse, check_resources
 from xlrel.adequacy.resources import StorageUnit as StorageUnit
 from xlrel.adequacy.roster import Rating, Roster, check_ratings, roster_of
-from xlrel.adequacy.seasons import months_of_years, summer_rows
+from xlrel.adequacy.seasons import has_seasons, months_of_years, summer_rows, without_seasons
 from xlrel.adequacy.weather import weather_edges
 from xlrel.errors import InputError
 from xlrel.language import phrase
@@ -120,7 +120,7 @@ class PowerSystem:
     load_factors: LoadFactors | None = field(
         default=None, metadata={"input": phrase("Load uncertainty")}
     )
-    #: The months, from 1 to 12, in which units have their summer capacity.
+    #: The months in which units have their summer capacity; else June to September.
     summer: tuple[int, ...] = field(default=(), metadata={"input": phrase("Summer capacity")})
     responses: Sequence[DemandResponse] = field(
         default=(), metadata={"input": phrase("Demand response")}
@@ -235,6 +235,8 @@ def _given(system: PowerSystem) -> Iterator[tuple[str, str]]:
     for area in system.areas:
         if any(outage.is_change for outage in area.maintenance):
             yield "changes", phrase("New capacity and New FOR")
+        if area.fleet.is_seasonal and has_seasons(area.load, system.weather_years):
+            yield "summer", phrase("Summer capacity")
         if (area.fleet.derated_time > 0).any():
             yield "derated_time", phrase("Derated MTTR")
 
@@ -284,7 +286,9 @@ def as_one_period(system: PowerSystem) -> PowerSystem:
         for absences in schedule_of(system).absences
     )
     areas = [replace(a, maintenance=plan) for a, plan in zip(system.areas, plans, strict=True)]
-    if any(area.fleet.is_seasonal for area in areas):
+    if not has_seasons(system.loads[0], system.weather_years):
+        areas = [replace(area, fleet=without_seasons(area.fleet)) for area in areas]
+    elif any(area.fleet.is_seasonal for area in areas):
         months = partial(np.array, months_of_years(system.loads[0], system.weather_years))
         loads = (replace(load, calendar=months) for load in system.loads)
         areas = [replace(area, load=load) for area, load in zip(areas, loads, strict=True)]

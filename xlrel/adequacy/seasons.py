@@ -6,41 +6,44 @@ from dataclasses import replace
 import numpy as np
 
 from xlrel.adequacy.fleet import Fleet
-from xlrel.adequacy.load import HourlyLoad, Load, clock_hours, dates_of, in_time_order
+from xlrel.adequacy.load import HourlyLoad, Load, clock_hours, dates_of
 from xlrel.errors import InputError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Bools, Ints
+
+USUAL_SUMMER = (6, 7, 8, 9)
 
 # The last row of a year of monthly loads begins after this many hours.
 _NEARLY_A_YEAR = 8000
 
 
 def summer_rows(fleet: Fleet, load: Load, months: Collection[int], years: int = 1) -> Bools | None:
-    """None if no unit has seasons. The load is so many weather `years`."""
+    """None if the units keep their capacity. The load is so many weather `years`.
+
+    Without `months`, summer is the usual one, and a load that has no seasons is let off.
+    """
     if not set(months) <= set(range(1, 13)):
         raise InputError(phrase("The months of summer must be numbers from 1 to 12."))
     if not fleet.is_seasonal:
         return None
-    place = fleet.places[fleet.seasonal_rows[0]]
-    if not months:
+    if isinstance(load, HourlyLoad) and has_seasons(load, years):
+        return np.isin(months_of_years(load, years), list(months or USUAL_SUMMER))
+    if months:
         raise InputError(
             phrase(
-                "{place}: it has a capacity for summer or winter, so the months of summer are "
-                'needed. Give them, as in REL_OPTIONS("summer", "Jun-Sep") or the setting Summer. '
-                "To use Capacity all year, add (ignore) to the headers of the seasons.",
-                place=place,
+                "{place}: it has a capacity for summer or winter, but the load has no dates and is "
+                "not a year in time order. Give the load its dates, or a column Month.",
+                place=fleet.places[fleet.seasonal_rows[0]],
             )
         )
-    timed = in_time_order(load, phrase("A capacity for summer or winter"))
-    if not _has_months(timed) and clock_hours(timed)[-1] < years * _NEARLY_A_YEAR:
-        raise InputError(
-            phrase(
-                "{place}: it has a capacity for summer or winter, but the load is less than a "
-                "year and has no dates. Give the load its dates, or a column Month.",
-                place=place,
-            )
-        )
-    return np.isin(months_of_years(timed, years), list(months))
+    return None
+
+
+def has_seasons(load: Load, years: int = 1) -> bool:
+    """Whether its rows have months, or make up so many whole `years`."""
+    if not isinstance(load, HourlyLoad):
+        return False
+    return _has_months(load) or clock_hours(load)[-1] >= years * _NEARLY_A_YEAR
 
 
 def months_of_years(load: HourlyLoad, years: int) -> Ints:
@@ -52,18 +55,9 @@ def months_of_years(load: HourlyLoad, years: int) -> Ints:
     return np.tile(replace(load, hours=load.hours[first], times=times).months, years)
 
 
-def refuse_seasons(fleet: Fleet) -> Fleet:
-    """The fleet, for a method that has no place for seasons."""
-    if fleet.is_seasonal:
-        raise InputError(
-            phrase(
-                "{place}: it has a capacity for summer or winter, but this function takes one "
-                "capacity for each unit. Add (ignore) to the headers of the others, or do that "
-                "with REL_COLUMNS.",
-                place=fleet.places[fleet.seasonal_rows[0]],
-            )
-        )
-    return fleet
+def without_seasons(fleet: Fleet) -> Fleet:
+    none = np.full(len(fleet), np.nan)
+    return replace(fleet, summer_capacity=none, winter_capacity=none)
 
 
 def _has_months(load: HourlyLoad) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlrel.adequacy.available_capacity import AvailableCapacity
 from xlrel.adequacy.fleet import failing_rows
-from xlrel.adequacy.generation import Generation
+from xlrel.adequacy.generation import Generation, roster_for
 from xlrel.adequacy.listed_units import ListedUnits, count_states
 from xlrel.adequacy.load import HourlyLoad, Load
 from xlrel.adequacy.precision import Periods
@@ -118,9 +118,10 @@ class Service:
 
 def service_of(generation: Generation, load: Load, factors: int = 1) -> Service:
     """The quicker of the two ways for each unit, if the load is tried with so many `factors`."""
-    if not (generation._changes and isinstance(load, HourlyLoad)):
+    roster = roster_for(generation, load)
+    if roster is None or not isinstance(load, HourlyLoad):
         return Service([(slice(None), generation.supply())])
-    rows, roster, listed = len(load.hours), generation._roster(load), None
+    rows, listed = len(load.hours), None
     if any(map(_is_rerated, roster.timelines)):
         roster, firm = roster.less_firm(rows)
         timelines = _worth_listing(roster, rows * factors, generation.resolution)

@@ -4,8 +4,12 @@ import datetime as dt
 
 import pytest
 
-from tests.support import near, refusal
+from tests.support import near
 from xlrel import InputError, call
+from xlrel.adequacy.fleet import Fleet
+from xlrel.adequacy.indices import one_area_indices
+from xlrel.adequacy.load import HourlyLoad
+from xlrel.adequacy.power_system import Area, PowerSystem, as_one_period
 
 UNITS = [["Name", "Capacity", "FOR", "Count"], ["Coal 1", 100, 0.1, 2], ["Hydro", 50, 0, 1]]
 WINDOWS = ["Name", "First hour", "Last hour", "Count", "New capacity", "New FOR"]
@@ -82,20 +86,21 @@ def test_the_months_of_summer_as_people_write_them(summer, months):
 
 
 @pytest.mark.parametrize(
-    "capacities",
+    ("capacities", "without_dates"),
     [
-        {"Capacity": 100, "Summer capacity": 90},
-        {"Summer capacity": 90, "Winter capacity": 100},
-        {"Winter capacity": 100, "Summer capacity": 90},
-        {"Nameplate Capacity (MW)": 120, "Summer Capacity (MW)": 90, "Winter Capacity (MW)": 100},
+        ({"Capacity": 100, "Summer capacity": 90}, 0.1),
+        ({"Summer capacity": 90, "Winter capacity": 100}, 1),
+        ({"Winter capacity": 100, "Summer capacity": 90}, 1),
+        ({"Nameplate Capacity (MW)": 99, "Summer Capacity (MW)": 90, "Winter Capacity": None}, 1),
     ],
 )
-def test_seasons_are_never_guessed_and_never_passed_over(capacities):
+def test_seasons_count_where_the_load_has_them(capacities, without_dates):
     units = [[*capacities, "FOR"], [*capacities.values(), 0.1]]
-    assert call("REL_LOLE", units, MONTHS, summer="Jun-Sep") == near(4 + 0.8)
-    assert "Units, row 2: it has a capacity for summer or winter" in refused(units, MONTHS)
-    assert "has no dates" in refused(units, 95, summer="Jun-Sep")
-    assert "one capacity for each unit" in refusal("REL_OUTAGE_TABLE", units)
+    assert call("REL_LOLE", units, MONTHS) == near(4 + 0.8)
+    assert call("REL_LOLE", units, [95] * 8760) == near(24 * (122 + 0.1 * 243))
+    assert call("REL_LOLE", units, 95) == near(without_dates)
+    assert "Summer is June to September" in str(call("REL_READ", units, "Units", "notes"))
+    assert "Units, row 2: it has a capacity for summer" in refused(units, 95, summer="Jun-Sep")
     assert '"46181" is not a month' in refused(units, MONTHS, summer=46181)
 
 
@@ -103,13 +108,12 @@ def test_the_only_capacity_is_the_capacity_whatever_its_season():
     assert call("REL_LOLE", [["Net Summer Capacity (MW)", "FOR"], [100, 0.1]], MONTHS) == near(1.2)
 
 
-def test_each_undated_weather_year_has_its_own_summer():
-    units = [["Capacity", "FOR", "Summer capacity"], [100, 0.1, 90]]
-    year = [[24, 80 + 15 * (day == 151)] for day in range(364)]
-    loads = [[["Hours", "Load"], *year * years] for years in (1, 2)]
-    added = {"added_units": [[10, 0.5]], "index": "EENS", "summer": "Jun"}
-    once = call("REL_ELCC", units, loads[0], **added)
-    assert call("REL_ELCC", units, loads[1], weather_years=2, **added) == near(once)
+@pytest.mark.parametrize(("days", "expected"), [(364, 3 * 24), (152, 3 * 2.4)])
+def test_each_undated_weather_year_has_its_own_summer_if_it_is_whole(days, expected):
+    fleet = Fleet.of(100, 0.1, summer_capacity=90)
+    load = HourlyLoad.of([95 * (day == 151) for day in range(days)] * 3, 24)
+    system = PowerSystem((Area("System", fleet, load),), weather_years=3)
+    assert one_area_indices(as_one_period(system)).lole == near(expected)
 
 
 TIMES = [dt.datetime(2027, 3, 1, hour) for hour in range(3)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrel.adequacy import precision, targets
 from xlrel.adequacy.fleet import Fleet
-from xlrel.adequacy.generation import Generation, share_tables
+from xlrel.adequacy.generation import Generation
 from xlrel.adequacy.imbalance import imbalance_series, outage_series
 from xlrel.adequacy.indices import Indices, one_area_indices
 from xlrel.adequacy.load import (
@@ -20,7 +20,6 @@ from xlrel.adequacy.load import (
 )
 from xlrel.adequacy.load_factors import LoadFactors
 from xlrel.adequacy.outage_table import poisson_outage_table
-from xlrel.adequacy.seasons import refuse_seasons
 from xlrel.cells.arguments import Choice, Number, TableOf
 from xlrel.cells.cache import CACHE
 from xlrel.cells.output import Rows, table, to_rows
@@ -54,7 +53,6 @@ MOST_OUTAGE_ROWS = 5000
 
 _UNITS_HELP = "Generating units: Capacity and FOR, and more if you like."
 Units = Annotated[Fleet, TableOf(_UNITS_HELP, UNITS, fleet_of)]
-FixedUnits = Annotated[Fleet, TableOf(_UNITS_HELP, UNITS, lambda t: refuse_seasons(fleet_of(t)))]
 # A Generation keeps its outage tables, so functions that take the same range build them once.
 Supplies = Annotated[Generation, TableOf(_UNITS_HELP, UNITS, lambda t: Generation(fleet_of(t)))]
 Maintenance = Annotated[
@@ -94,7 +92,7 @@ Index = Annotated[targets.Index, Choice("The index to meet.", ("LOLE", "LOLE day
     ),
 )
 def outage_table(
-    units: FixedUnits,
+    units: Units,
     resolution: Resolution = 0,
     model: Annotated[
         Literal["binomial", "Poisson"],
@@ -295,7 +293,7 @@ def adequacy(
             summer=summer,
         )
         indices = one_area_indices(system, resolution)
-        share_tables(indices.generation, units)
+        indices.generation.tables = units.tables
         return indices
 
     # The same ranges are read into the same objects, so functions that call this share its sums.
@@ -391,11 +389,11 @@ def firm_needed(
 @cell_function(
     CATEGORY, ("=REL_IMBALANCE({100,0.1}, 60)", [["Value", "Probability"], [-40, 0.9], [60, 0.1]])
 )
-def imbalance(units: FixedUnits, load: Loads) -> ProbabilitySeries:
+def imbalance(units: Units, load: Loads) -> ProbabilitySeries:
     """The series of load minus available generation, with frequencies if the units allow.
 
     Outages go on a grid where REL_OUTAGE_TABLE puts them on one. If that could move LOLP or EPNS by
-    over 0.1%, the series is refused.
+    over 0.1%, the series is refused. Each unit has its Capacity, whatever the season.
     """
     return imbalance_series(units, load)
 

@@ -72,8 +72,8 @@ class Months(Argument):
 
 
 SUMMER = Months(
-    'The months in which units have their Summer capacity, such as "Jun-Sep". In the others they '
-    "have their Winter capacity."
+    'The months in which units have their Summer capacity, such as "Dec-Feb"; else "Jun-Sep". In '
+    "the others they have their Winter capacity."
 )
 Summer = Annotated[tuple[int, ...], SUMMER]
 UnitRatings = Annotated[

@@ -8,13 +8,12 @@ from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import HOURS_IN_YEAR
 from xlrel.adequacy.load_factors import LoadFactors
 from xlrel.adequacy.reserve import OptimalReserve
-from xlrel.adequacy.seasons import refuse_seasons
 from xlrel.cells.arguments import Choice, Number, TableOf
 from xlrel.cells.registry import cell_function
 from xlrel.cells.results import Result, Results
 from xlrel.errors import InputError, NoAnswerError
 from xlrel.language import phrase
-from xlrel.subjects.adequacy.functions.adequacy import CATEGORY, FixedUnits, LoadSd
+from xlrel.subjects.adequacy.functions.adequacy import CATEGORY, LoadSd, Units
 from xlrel.subjects.adequacy.tables.units import UNITS, fleet_of
 from xlrel.tables.measures import TIME
 from xlrel.tables.schema import BETWEEN_ZERO_AND_ONE, POSITIVE
@@ -47,7 +46,7 @@ APPROXIMATE = Results[Approximation](
     CATEGORY, ('=REL_ADEQUACY_APPROX({100,0.05,10}, 900, "LOLP", 50)', 0.2785279072), APPROXIMATE
 )
 def adequacy_approx(
-    units: FixedUnits,
+    units: Units,
     load: Annotated[float, Number("The mean load, in MW.")],
     load_sd: LoadSd = 0,
     method: Annotated[
@@ -128,7 +127,7 @@ def optimal_reserve(
         )
     if units is None and not load_sd:
         return _ReserveOnGrid(*costs)
-    fleet = Fleet.of([], []) if units is None else refuse_seasons(units)
+    fleet = Fleet.of([], []) if units is None else units
     way: Method = "normal" if method == "normal" else "tail state"
     need = _imbalance(fleet, fleet.installed, load_sd, peak_load, way, tail=0)
     return _ReserveOnGrid(*costs, need.mixture, need.resolution)

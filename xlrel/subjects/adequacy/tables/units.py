@@ -19,7 +19,7 @@ from xlrel.subjects.adequacy.tables.outages import (
 from xlrel.tables import signs
 from xlrel.tables.columns import AREA, COUNT, NAME, RATES_AND_TIMES, rate_or_time
 from xlrel.tables.doubts import is_ignored
-from xlrel.tables.headers import read_heading
+from xlrel.tables.headers import BY_SIGN, Heading, read_heading
 from xlrel.tables.looks import Values, all_of, from_zero, says, stem
 from xlrel.tables.measures import POWER, RATE, TIME
 from xlrel.tables.schema import FROM_ZERO, POSITIVE, Column, Schema, Sign, probability_column
@@ -64,8 +64,9 @@ def _beside_a_capacity(values: Values) -> bool:
 def _season(name: str, russian: str) -> Column:
     return Column(
         f"{name} capacity",
-        f"The capacity of one unit in {name.lower()}; Capacity if blank. It needs the months of "
-        "summer.",
+        f"The capacity of one unit in {name.lower()}; Capacity if blank. Summer is June to "
+        "September, unless the option summer says otherwise. It counts only beside a load that has "
+        "dates or is a whole year.",
         POWER,
         FROM_ZERO,
         f"Net {name} capacity, {name} net capacity, {name} rating, {russian}",
@@ -73,6 +74,34 @@ def _season(name: str, russian: str) -> Column:
         look=_beside_a_capacity,
         ambiguous=True,
     )
+
+
+def _with_seasons(table: Table) -> Table:
+    """Beside the seasons, a column such as Nameplate capacity only fills in their blanks."""
+    if not any(map(table.has, _BY_SEASON)):
+        return table
+    table.notes.append(
+        phrase(
+            "Summer is June to September, unless its months are given. The capacities of the "
+            "seasons count only beside a load that has dates or is a whole year."
+        )
+    )
+    heading = table.headings["Capacity"]
+    if heading.rank >= BY_SIGN and table.has("Summer capacity"):
+        rated = table.numbers("Capacity", np.nan)
+        for name in _BY_SEASON:
+            own = table.numbers(name, np.nan)
+            table.derive(
+                table.headings.get(name, Heading(UNITS[name])), np.where(np.isnan(own), rated, own)
+            )
+        table.derive(heading, table.numbers("Summer capacity"))
+        table.notes.append(
+            phrase(
+                "Capacity is the summer capacity; {header} only fills in blanks.",
+                header=quoted(heading.text),
+            )
+        )
+    return table
 
 
 UNITS = Schema(
@@ -172,7 +201,7 @@ UNITS = Schema(
         *signs.NAMED_COUNTS,
         replace(signs.COUNTED[-1], look=all_of(signs.UNEXPLAINED_COUNTS, _may_be_grouped)),
     ),
-    arrange=lambda table: with_one_outage_model(signs.in_service(table)),
+    arrange=lambda table: _with_seasons(with_one_outage_model(signs.in_service(table))),
     by_position=11,
 )
 
