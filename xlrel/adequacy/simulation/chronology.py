@@ -1,249 +1,257 @@
 """Sample years in time order: from event to event, past the spans that cannot be short.
 
-These functions run as they are or compiled, so they keep to loops over arrays that they are given.
-
 A year is a row of slots, one for each step of time. Slot 0 has the year's last load again. It is
 not counted: it only tells whether a deficit in the first hour is a new one.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from xlrel.adequacy.simulation.arrays import DAYS, EVENTS, PER_PLACE, DispatchNetwork
-from xlrel.adequacy.simulation.dispatch import Workspace, settle
-from xlrel.adequacy.simulation.elements import DERATED, OUT, UP
+from xlrel.adequacy.simulation.dispatch import at_rest, lapse, start_year, use_resources
+from xlrel.adequacy.simulation.network import (
+    DAYS,
+    ENERGY,
+    EVENTS,
+    HOURS,
+    MONTHS,
+    PER_PLACE,
+    DispatchNetwork,
+    Records,
+    fields,
+    serve,
+)
+from xlrel.adequacy.simulation.outages import (
+    CALENDAR_FULL,
+    SPAN,
+    SPAN_BITS,
+    EventCalendar,
+    OutageLaws,
+    chain_by_slot,
+    draw_outages,
+)
+from xlrel.adequacy.simulation.shortfalls import count_flows, count_shortfalls, divide
 from xlrel.probability.arrays import Floats, Ints
-from xlrel.probability.streams import branch, uniform
 
-SPAN_BITS = 5
-SPAN = 1 << SPAN_BITS
-CALENDAR_FULL = -1
+#: Its slots are those from `origin` until `finish`, and its demand is up by the share `growth`.
+YEAR = fields("sample origin finish first_span", "growth")
+#: The columns of `times`, of `loads`, of `bounds` and of the log.
+ROW, DAY, MONTH = range(3)
+DEMAND, WHOLE_LOAD = range(2)
+LEAST_MARGIN, LEAST_DEMAND, MOST_DEMAND = range(3)
+SAMPLE, SLOT, PRESSED, LOST = range(4)
+
+_DAYS_IN_YEAR = 365.25
+_NEVER = -2
 
 
-class Timeline(NamedTuple):
-    """`margins` are by slot and area, `least` is their minimum in each span, and `days` by slot.
+class SlotTables(NamedTuple):
+    """By slot, with the weather years one after another, but `bounds` are by span.
 
-    The weather years follow one another in these, each from its `first_slot` and `first_span`.
-    The rest is by element. `losses`, `chances` and `holds` have a column for each state, and the
-    slots of its maintenance are `absences[first_absence[e] : first_absence[e + 1]]`.
+    `margins`, `bounds` and `loads` are also by area, and the last is empty if nothing needs it.
     """
 
     margins: Floats
-    least: Floats
-    days: Ints
-    first_slot: Ints
-    first_span: Ints
-    step: float
-    weather_key: np.uint64
-    keys: np.ndarray
-    channels: Ints
-    losses: Floats
-    chances: Floats
-    holds: Floats
-    first_absence: Ints
-    absences: Ints
+    bounds: Floats
+    loads: Floats
+    inflows: Floats
+    times: Ints
 
 
-class EventCalendar(NamedTuple):
-    """One year's changes of capacity, chained by span and, where needed, by slot within it.
+class Books(NamedTuple):
+    """`by_row` adds up the watched place's HOURS and ENERGY in each row of the load.
 
-    `rise` sums the new outages of each span and channel, and `fall` the repairs. `last_short` and
-    `last_day` say when the system and each area last had a deficit.
+    `log` takes a line for each slot that needs resources or refills them: its sample and slot,
+    whether it was pressed, and each channel's outage. Either is empty if it is not wanted.
     """
 
-    slot: Ints
-    channel: Ints
-    size: Floats
-    following: Ints
-    of_span: Ints
-    of_slot: Ints
-    rise: Floats
-    fall: Floats
-    last_short: Ints
-    last_day: Ints
+    by_row: Floats
+    log: Floats
     uncounted: Floats
 
-    @classmethod
-    def of(
-        cls, entries: int, spans: int, areas: int, channels: int, columns: int
-    ) -> "EventCalendar":
-        return cls(
-            np.empty(entries, np.int64),
-            np.empty(entries, np.int64),
-            np.empty(entries),
-            np.empty(entries, np.int64),
-            np.full(spans, -1, np.int64),
-            np.empty(SPAN, np.int64),
-            np.zeros((spans, channels)),
-            np.zeros((spans, channels)),
-            np.empty(areas + 1, np.int64),
-            np.empty(areas + 1, np.int64),
-            np.zeros(columns),
-        )
+
+def begin_year(network: DispatchNetwork, year: Any, load_errors: Floats) -> None:
+    """An area's load error counts as capacity that is lost all through the year."""
+    for channel in range(len(network.lost)):
+        network.lost[channel] = 0.0
+    for number in range(len(network.areas)):
+        area = network.areas[number]
+        area["extra"] = load_errors[number] + area["added"]
+        network.lost[number] = area["extra"] - area["firm"]
+    for place in range(len(network.places)):
+        network.places[place]["last_short"] = network.places[place]["last_day"] = _NEVER
+    network.state[0]["growth"] = year["growth"]
+    start_year(network, year["origin"] + 1)
 
 
-def enter(calendar: EventCalendar, entry: int, slot: int, channel: int, size: float) -> None:
-    span = slot >> SPAN_BITS
-    calendar.slot[entry], calendar.channel[entry], calendar.size[entry] = slot, channel, size
-    calendar.following[entry] = calendar.of_span[span]
-    calendar.of_span[span] = entry
-    if size > 0:
-        calendar.rise[span, channel] += size
-    else:
-        calendar.fall[span, channel] += size
+def set_balances(network: DispatchNetwork, tables: SlotTables, slot: int) -> bool:
+    """Tell whether every area has enough of its own."""
+    enough, growth = True, network.state[0]["growth"]
+    for number in range(len(network.areas)):
+        balance = tables.margins[slot, number] - network.lost[number]
+        if growth:
+            balance -= growth * tables.loads[slot, number, DEMAND]
+        network.areas[number]["balance"] = balance
+        enough &= balance >= 0
+    return bool(enough)
 
 
-def draw_outages(line: Timeline, calendar: EventCalendar, sample: int, weather: int) -> int:
-    """Enter every element's year in the calendar. Returns the number of entries."""
-    origin = line.first_slot[weather]
-    slots, entries = line.first_slot[weather + 1] - origin, 0
-    for element in range(len(line.keys)):
-        stream, draw = branch(line.keys[element], np.uint64(sample)), 1
-        channel, chances = line.channels[element], line.chances[element]
-        absence, last_absence = line.first_absence[element], line.first_absence[element + 1]
-        u = uniform(stream, np.uint64(0))
-        state = OUT if u < chances[OUT] else DERATED if u < chances[OUT] + chances[DERATED] else UP
-        start = 0
-        while start < slots:
-            stay = math.log(uniform(stream, np.uint64(draw))) * line.holds[element, state]
-            end = min(start + 1 + int(min(stay, slots)), slots)
-            loss = line.losses[element, state]
-            while loss and start < end:
-                # A unit in maintenance is off the margin already, and cannot be lost twice.
-                while absence < last_absence and line.absences[absence, 1] <= origin + start:
-                    absence += 1
-                stop, resume = end, end
-                if absence < last_absence and line.absences[absence, 0] < origin + end:
-                    stop = line.absences[absence, 0] - origin
-                    resume = line.absences[absence, 1] - origin
-                if start < stop:
-                    if entries + 2 > len(calendar.slot):
-                        return CALENDAR_FULL
-                    enter(calendar, entries, start, channel, loss)
-                    if stop < slots:
-                        enter(calendar, entries + 1, stop, channel, -loss)
-                    entries += 2
-                start = resume
-            start = end
-            if chances[DERATED]:
-                one, other = (state + 1) % 3, (state + 2) % 3
-                u = uniform(stream, np.uint64(draw + 1)) * (chances[one] + chances[other])
-                state = one if u < chances[one] else other
-            else:
-                state = OUT - state
-            draw += 2
-    return entries
-
-
-def all_full(network: DispatchNetwork, work: Workspace) -> bool:
-    full = True
-    for store in range(len(work.charge)):
-        full = full and (
-            work.charge[store] >= network.energy[store] or not network.efficiency[store]
-        )
-    return full
-
-
-def live_span(
+def live_slot(
     network: DispatchNetwork,
-    line: Timeline,
-    work: Workspace,
-    calendar: EventCalendar,
-    weather: int,
-    span: int,
+    tables: SlotTables,
+    books: Books,
+    year: Any,
+    slot: int,
+    rest: bool,
     counts: Floats,
-) -> None:
-    """Go through a span slot by slot."""
-    areas, first = len(work.balance), span << SPAN_BITS
-    origin = line.first_slot[weather]
-    for offset in range(SPAN):
-        calendar.of_slot[offset] = -1
-    entry = calendar.of_span[span]
-    while entry >= 0:
-        offset, following = calendar.slot[entry] - first, calendar.following[entry]
-        calendar.following[entry] = calendar.of_slot[offset]
-        calendar.of_slot[offset] = entry
-        entry = following
-    full = all_full(network, work)
-    for slot in range(first, min(first + SPAN, line.first_slot[weather + 1] - origin)):
-        entry = calendar.of_slot[slot - first]
-        while entry >= 0:
-            work.lost[calendar.channel[entry]] += calendar.size[entry]
-            entry = calendar.following[entry]
-        quiet = full
-        for area in range(areas):
-            work.balance[area] = line.margins[origin + slot, area] - work.lost[area]
-            quiet = quiet and work.balance[area] >= 0
-        if quiet:
-            continue
-        settle(network, work, line.step, line.step, counts if slot else calendar.uncounted)
-        if not slot:
-            for store in range(len(work.charge)):
-                work.charge[store] = network.initial[store]
-        full = all_full(network, work)
-        day = line.days[origin + slot]
-        for place in range(areas + 1):
-            if work.unserved[place]:
-                if slot:
-                    counts[PER_PLACE * place + EVENTS] += calendar.last_short[place] != slot - 1
-                    counts[PER_PLACE * place + DAYS] += calendar.last_day[place] != day
-                    calendar.last_day[place] = day
-                calendar.last_short[place] = slot
-    work.effort[0] += SPAN * (1 + areas // 4)
+) -> bool:
+    """Dispatch from the balances, and count. Tell whether the resources are at `rest` after it."""
+    state, counted, unserved = network.state[0], slot > year["origin"], serve(network)
+    step, day = state["step"], tables.times[slot, DAY]
+    if not counted:
+        counts = books.uncounted
+    if rest and not unserved:
+        count_flows(network, step, counts)
+        return True
+    if counted and state["logged"] < len(books.log):
+        line = books.log[state["logged"]]
+        line[SAMPLE], line[SLOT], line[PRESSED] = year["sample"], slot, unserved
+        for channel in range(len(network.lost)):
+            line[LOST + channel] = network.lost[channel]
+        for number in range(len(network.areas)):
+            line[LOST + number] -= network.areas[number]["extra"]
+    state["logged"] += counted
+    for number in range(len(network.areas) if len(tables.loads) else 0):
+        area, growth = network.areas[number], state["growth"] * tables.loads[slot, number, DEMAND]
+        area["load"] = max(tables.loads[slot, number, WHOLE_LOAD] + growth + area["extra"], 0.0)
+    if len(network.stores) or len(network.responses):
+        years = int((day - tables.times[year["origin"] + 1, DAY]) / _DAYS_IN_YEAR)
+        unserved = use_resources(network, tables.inflows, unserved, slot, day, years, counts)
+    count_flows(network, step, counts)
+    divide(network, unserved)
+    lapse(network, slot, slot + 1 == year["finish"])
+    if network.places[0]["unserved"]:
+        count_shortfalls(network, step, counts)
+        for number in range(len(network.places)):
+            place = network.places[number]
+            if place["unserved"]:
+                counts[PER_PLACE * number + EVENTS] += place["last_short"] != slot - 1
+                counts[PER_PLACE * number + DAYS] += place["last_day"] != day
+                place["last_short"], place["last_day"] = slot, day if counted else _NEVER
+        energy = step * network.places[state["watched"]]["unserved"]
+        if energy and counted and len(books.by_row):
+            month = len(counts) + MONTHS + 2 * tables.times[slot, MONTH]
+            counts[month + HOURS] += step
+            counts[month + ENERGY] += energy
+            books.by_row[tables.times[slot, ROW], HOURS] += step
+            books.by_row[tables.times[slot, ROW], ENERGY] += energy
+    if not counted:
+        start_year(network, slot + 1)
+    return at_rest(network)
+
+
+def is_safe(network: DispatchNetwork, bounds: Floats, sums: Floats) -> bool:
+    """Whether a span needs no dispatch even if all of its outages meet its highest load."""
+    state, areas = network.state[0], len(network.areas)
+    enough, growth = True, state["growth"]
+    for number in range(areas):
+        balance = bounds[number, LEAST_MARGIN] - (network.lost[number] + sums[number, 0])
+        if growth:
+            balance -= growth * bounds[number, MOST_DEMAND if growth > 0 else LEAST_DEMAND]
+        network.areas[number]["balance"] = balance
+        enough &= balance >= 0
+    if enough or state["counts_flows"] or not len(network.ways):
+        return bool(enough)
+    for way in range(len(network.ways)):
+        if sums[areas + way, 0]:
+            return False
+    return not serve(network)
 
 
 def live_years(
     network: DispatchNetwork,
-    line: Timeline,
-    work: Workspace,
+    tables: SlotTables,
+    books: Books,
+    outages: OutageLaws,
     calendar: EventCalendar,
-    first: int,
+    years: Records,
     load_errors: Floats,
     counts: Floats,
     most: float,
 ) -> int:
-    """Fill a row of `counts` for each year from `first`. Returns how many `most` effort allows.
-
-    An area's load error in a year counts as capacity that is lost all through it.
-    """
-    areas, channels, weathers = len(work.balance), len(work.lost), len(line.first_slot) - 1
-    for year in range(len(counts)):
-        weather = int(uniform(line.weather_key, np.uint64(first + year)) * weathers)
-        entries = draw_outages(line, calendar, first + year, weather)
-        if entries == CALENDAR_FULL:
+    """Fill a row of `counts` for each of the years. Returns how many `most` effort allows."""
+    state, channels, entries = network.state[0], len(network.lost), calendar.entries
+    for number in range(len(years)):
+        year = years[number]
+        origin, finish = year["origin"], year["finish"]
+        drawn = draw_outages(outages, calendar, year["sample"], origin, finish)
+        if drawn == CALENDAR_FULL:
             return CALENDAR_FULL
-        origin = line.first_span[weather]
-        spans = line.first_span[weather + 1] - origin
-        for channel in range(channels):
-            work.lost[channel] = load_errors[year, channel] if channel < areas else 0.0
-        for store in range(len(work.charge)):
-            work.charge[store] = network.initial[store]
-        for place in range(areas + 1):
-            calendar.last_short[place] = calendar.last_day[place] = -2
-        work.effort[0] += 2 * (entries + len(line.keys)) + spans * (2 + channels) // 4
-        full = all_full(network, work)
+        begin_year(network, year, load_errors[number])
+        spans, rest = (finish - origin + SPAN - 1) >> SPAN_BITS, at_rest(network)
+        state["effort"] += 2 * (drawn + len(outages.elements)) + spans * (2 + channels) // 4
         for span in range(spans):
-            # No area is short even if all of the span's outages meet its highest load.
-            safe = full
-            for area in range(areas):
-                safe &= (
-                    work.lost[area] + calendar.rise[span, area] <= line.least[origin + span, area]
-                )
-            if safe:
+            sums, first = calendar.sums[span], span << SPAN_BITS
+            if rest and is_safe(network, tables.bounds[year["first_span"] + span], sums):
                 for channel in range(channels):
-                    work.lost[channel] += (
-                        calendar.rise[span, channel] + calendar.fall[span, channel]
-                    )
+                    network.lost[channel] += sums[channel, 0] + sums[channel, 1]
             else:
-                live_span(network, line, work, calendar, weather, span, counts[year])
-                full = all_full(network, work)
-                if work.effort[0] > most:
-                    return year
+                chain_by_slot(calendar, span)
+                for offset in range(min(SPAN, finish - origin - first)):
+                    entry, slot = calendar.of_slot[offset], origin + first + offset
+                    while entry >= 0:
+                        network.lost[entries[entry]["channel"]] += entries[entry]["size"]
+                        entry = entries[entry]["following"]
+                    if not (set_balances(network, tables, slot) and rest):
+                        rest = live_slot(network, tables, books, year, slot, rest, counts[number])
+                state["effort"] += SPAN * (1 + len(network.areas) // 4)
+                if state["effort"] > most:
+                    return number
             calendar.of_span[span] = -1
             for channel in range(channels):
-                calendar.rise[span, channel] = calendar.fall[span, channel] = 0.0
-        if work.effort[0] > most:
-            return year
-    return len(counts)
+                sums[channel, 0] = sums[channel, 1] = 0.0
+        if state["effort"] > most:
+            return number
+    return len(years)
+
+
+def replay_years(
+    network: DispatchNetwork,
+    tables: SlotTables,
+    books: Books,
+    log: Floats,
+    columns: Ints,
+    years: Records,
+    load_errors: Floats,
+    risks: Floats,
+    counts: Floats,
+) -> None:
+    """Live only the slots in the `log` of a run whose margins were nowhere higher.
+
+    No other slot can be short. `columns` has each channel's place in the log, or 0 if it never
+    fails. Each year's row of `risks` gets the counts of the watched place, or NaN if some resource
+    was refilling in a slot that the log lacks. `years` are the samples from 0.
+    """
+    line, watched = 0, PER_PLACE * network.state[0]["watched"]
+    while line < len(log):
+        sample = int(log[line, SAMPLE])
+        year = years[sample]
+        begin_year(network, year, load_errors[sample])
+        for column in range(PER_PLACE):
+            counts[watched + column] = 0.0
+        rest, whole, slot = at_rest(network), True, year["origin"]
+        while line < len(log) and log[line, SAMPLE] == sample:
+            whole &= rest or log[line, SLOT] == slot + 1
+            slot = int(log[line, SLOT])
+            if whole and (log[line, PRESSED] or not rest):
+                for channel in range(len(columns)):
+                    network.lost[channel] = log[line, columns[channel]] if columns[channel] else 0.0
+                for number in range(len(network.areas)):
+                    area = network.areas[number]
+                    network.lost[number] += area["extra"] - area["firm"]
+                if not (set_balances(network, tables, slot) and rest):
+                    rest = live_slot(network, tables, books, year, slot, rest, counts)
+            line += 1
+        whole &= rest or slot + 1 == year["finish"]
+        for column in range(PER_PLACE):
+            risks[sample, column] = counts[watched + column] if whole else math.nan
+    network.state[0]["effort"] += len(log) // 2

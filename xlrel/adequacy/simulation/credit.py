@@ -1,26 +1,281 @@
-"""Capacity credit by simulation. Every run of the search sees the same outages."""
+"""Capacity credit and capacity needed, by simulation. All steps see the same outages."""
 
 import math
-from dataclasses import replace
-from itertools import count
-from typing import Literal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial, reduce
+from operator import add
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrel.adequacy.credit import Measure
-from xlrel.adequacy.power_system import PowerSystem, load_sds
-from xlrel.adequacy.simulation.run import LEAST_SHORT, SimulationPlan, batches, sampler_for
+from xlrel.adequacy.power_system import PowerSystem, peak_shares
+from xlrel.adequacy.simulation.network import DAYS, ENERGY, HOURS
+from xlrel.adequacy.simulation.replays import Replays
+from xlrel.adequacy.simulation.run import LEAST_SHORT, SimulationPlan, sampler_for
+from xlrel.adequacy.simulation.tally import Tally
+from xlrel.adequacy.simulation.years import YearSampler
+from xlrel.adequacy.targets import Index
 from xlrel.errors import InputError, NoAnswerError
 from xlrel.language import phrase
-from xlrel.probability.arrays import Floats, floats, vector
+from xlrel.probability.arrays import Floats, vector
 from xlrel.probability.sampling import Estimate
-from xlrel.probability.search import last_true
 from xlrel.workers import Workers
 
 #: As shares of the added power: the usual tolerance, and the largest error worth an answer.
 USUAL_TOLERANCE = 0.002
 MOST_ERROR = 0.25
+
+_COLUMNS: dict[Index, int] = {"LOLE": HOURS, "LOLE days": DAYS, "EENS": ENERGY}
+# A search takes about so many passes over the years.
+_PASSES = 10
+# As a share of the peak: the least that the load is moved each way to find the slope of the risk.
+_REACH = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Addition:
+    """A system is what it was `before`, and resources with these `powers` in its areas."""
+
+    before: PowerSystem
+    powers: Floats
+
+    @property
+    def power(self) -> float:
+        return float(self.powers.sum())
+
+
+class Searches:
+    """Searches on one system, which share the outages that they draw.
+
+    The risk is that of the area that the plan watches, or else of the system. Extra load goes in
+    that area, or else in all of them in proportion to their peaks.
+    """
+
+    def __init__(self, system: PowerSystem, plan: SimulationPlan, workers: Workers | None) -> None:
+        self._system, self._plan, self._workers = system, plan, workers or Workers()
+        self._replays = Replays(plan, self._workers)
+        self._befores: dict[Addition, YearSampler] = {}
+        self._tallies: dict[tuple[object, ...], Tally] = {}
+        self._none = np.zeros(len(system.areas))
+        self._peak = math.fsum(max(area.load.peak, 0) for area in system.areas)
+        watched = plan.watched
+        self._shares = peak_shares(system) if watched is None else np.eye(len(self._none))[watched]
+
+    def prepare(self, additions: Sequence[Addition]) -> None:
+        """Draw the outages once for the credits of all these, as far as their size is foreseen."""
+        self._replays.passes = _PASSES + 2 * len(additions)
+        self._befores = {a: self._befores.get(a) or self._sampler(a.before) for a in additions}
+        top = max(min(1.25 * self._guess(a), a.power) + self._reach(a.power) for a in additions)
+        variants = [self._after.shifted(top * self._shares, self._none)]
+        for addition, before in self._befores.items():
+            less = max(self._reach(addition.power) - 0.5 * self._guess(addition), 0)
+            variants.append(before.shifted(self._none, -less * self._sites(addition)))
+        self._replays.expect(variants)
+
+    def without(self, addition: Addition, index: Index) -> Estimate:
+        return self._tally(self._before(addition)).mean(_COLUMNS[index])
+
+    def credit(
+        self, addition: Addition, measure: Measure, index: Index, tolerance: float = 0
+    ) -> Estimate:
+        """The MW, from 0 to its power, that an addition is worth, to within `tolerance` MW.
+
+        Firm capacity stands where the addition does. The error is that of the paired difference in
+        risk, over the slope of the risk.
+        """
+        if not tolerance >= 0:
+            raise InputError(phrase("The tolerance must not be below 0 MW."))
+        if not (power := addition.power):
+            return Estimate(0.0, 0.0)
+        before, column, loading = self._before(addition), _COLUMNS[index], measure == "ELCC"
+        held = before if loading else self._after.shifted(self._none, self._none)
+        if (target := self._tally(held)).short < LEAST_SHORT:
+            raise NoAnswerError(
+                phrase(
+                    "{when}, {short} of {count:,} years have a deficit: too few to "
+                    "measure its {measure}. Give more years, or raise the load.",
+                    when=phrase("Without the addition") if loading else phrase("With the addition"),
+                    short=target.short,
+                    count=target.samples,
+                    measure=measure,
+                )
+            )
+
+        def moved(load: float) -> YearSampler:
+            if loading:
+                return self._after.shifted(load * self._shares, self._none)
+            return before.shifted(self._none, -load * self._sites(addition))
+
+        tolerance = max(tolerance or USUAL_TOLERANCE * power, 1e-9 * power)
+        steps, reach = 2 ** math.ceil(math.log2(max(power / tolerance, 1))), self._reach(power)
+        ends = (0, steps) if loading else (-steps, 0)
+        guess = 0.8 * self._guess(addition) * (1 if loading else -1)
+        risk, most = partial(self._risk, moved, column, reach), target.mean(column).value
+        found = _last_within(risk, most, power / steps, *ends, guess, 2 * reach)
+        slope = self._slope(moved, found, reach, index, measure)
+        error = self._difference(moved(found), held, column).error / slope
+        if error > MOST_ERROR * power:
+            raise NoAnswerError(
+                phrase(
+                    "Noise hides the {measure}: its standard error would be {error:.3g} MW, for "
+                    "{power:g} MW added. Give more years.",
+                    measure=measure,
+                    error=error,
+                    power=power,
+                )
+            )
+        return Estimate(abs(found), error)
+
+    def firm_needed(self, target: float, index: Index, tolerance: float = 0) -> Estimate:
+        """The least firm MW that bring the index to `target`; negative for a surplus."""
+
+        def moved(load: float) -> YearSampler:
+            return self._after.shifted(self._none, -load * self._shares)
+
+        size, column = self._after.arrays.grid.size, _COLUMNS[index]
+        reach = _REACH * (self._peak or size)
+        step = max(tolerance or 10 ** math.floor(math.log10(reach / 25)), 1e-9 * size)
+        last, self._replays.passes = math.ceil(2 * size / step), 2 * _PASSES
+        risk = partial(self._risk, moved, column, 4 * reach)
+        found = _last_within(risk, target, step, -last, last, 0, 4 * reach)
+        if abs(found) >= last * step:
+            raise NoAnswerError(
+                phrase(
+                    "{index} stays under {target:g} at any load. Give a smaller target.",
+                    index=index,
+                    target=target,
+                )
+                if found > 0
+                else phrase(
+                    "No firm capacity brings {index} down to {target:g}.",
+                    index=index,
+                    target=target,
+                )
+            )
+        if (over := self._tally(moved(found + step))).short < LEAST_SHORT:
+            raise NoAnswerError(
+                phrase(
+                    "At the target, {short} of {count:,} years have a deficit: too few to find the "
+                    "capacity needed. Give more years.",
+                    short=over.short,
+                    count=over.samples,
+                )
+            )
+        slope = self._slope(moved, found, reach, index, phrase("capacity needed"))
+        return Estimate(0 - round(found, 12), over.mean(column).error / slope)
+
+    @cached_property
+    def _after(self) -> YearSampler:
+        return self._sampler(self._system)
+
+    def _sampler(self, system: PowerSystem) -> YearSampler:
+        sampler = sampler_for(system, self._plan)
+        if not isinstance(sampler, YearSampler):
+            raise NoAnswerError(
+                phrase("{what} needs the method chronological.", what=phrase("This"))
+            )
+        return sampler.shifted(self._none, self._none)
+
+    def _before(self, addition: Addition) -> YearSampler:
+        if addition not in self._befores:
+            self.prepare([addition])
+        return self._befores[addition]
+
+    def _sites(self, addition: Addition) -> Floats:
+        return addition.powers / (addition.power or 1)
+
+    def _reach(self, power: float) -> float:
+        return max(0.1 * power, _REACH * self._peak)
+
+    def _guess(self, addition: Addition) -> float:
+        """Its resources' power, and how far it lifts the tightest rows. It only steers a search."""
+        arrays = self._befores[addition].arrays, self._after.arrays
+        rows = max(len(self._system.hours) // 200, 1)
+        old, new = (np.partition(a.margins.sum(axis=1), rows - 1)[:rows].mean() for a in arrays)
+        for each in (1, -1):
+            network = arrays[each > 0].network
+            new += each * (network.stores["power"].sum() + network.responses["power"].sum())
+        return min(max(float(new - old), 0), addition.power)
+
+    def _risk(
+        self, moved: Callable[[float], YearSampler], column: int, ahead: float, load: float
+    ) -> float:
+        """If the outages must be drawn again, it is for a load that is higher by `ahead`."""
+        variant = moved(load)
+        if _key(variant) not in self._tallies and not self._replays.covers(variant):
+            self._replays.expect([moved(load + ahead)])
+        return self._tally(variant).mean(column).value
+
+    def _tally(self, variant: YearSampler) -> Tally:
+        if (key := _key(variant)) not in self._tallies:
+            self._tallies[key] = _tally_of(self._replays.risks(variant))
+            self._workers.progress("Searches", len(self._tallies), len(self._tallies) + 1)
+        return self._tallies[key]
+
+    def _difference(self, one: YearSampler, other: YearSampler, column: int) -> Estimate:
+        pairs = zip(self._replays.risks(one), self._replays.risks(other), strict=True)
+        return _tally_of(a - b for a, b in pairs).mean(column)
+
+    def _slope(
+        self, moved: Callable[[float], YearSampler], at: float, reach: float, index: Index, of: str
+    ) -> float:
+        rise = self._difference(moved(at + reach), moved(at - reach), _COLUMNS[index])
+        if not rise.value > 3 * rise.error:
+            raise NoAnswerError(
+                phrase(
+                    "{index} hardly moves with the load here, so it cannot measure the {measure}. "
+                    "Give more years",
+                    index=index,
+                    measure=of,
+                )
+                + phrase(", or use EENS") * (index != "EENS")
+                + "."
+            )
+        return rise.value / (2 * reach)
+
+
+def _key(variant: YearSampler) -> tuple[object, ...]:
+    areas = variant.network.areas
+    return variant.arrays.system, areas["added"].tobytes(), areas["firm"].tobytes()
+
+
+def _tally_of(batches: Iterable[Floats]) -> Tally:
+    return reduce(add, map(Tally.of, batches))
+
+
+def _last_within(
+    risk: Callable[[float], float],
+    most: float,
+    step: float,
+    low: int,
+    high: int,
+    guess: float,
+    leap: float,
+) -> float:
+    """The largest of the loads from `low` to `high` steps whose `risk` is no more than `most`.
+
+    The risk is about exponential in the load, so a secant on its logarithm finds what a bisection
+    would, in half the passes. A higher load costs a new log, so each move is held to a `leap`.
+    """
+    good, bad, at, leap = low, high + 1, guess / step, max(leap / step, 1)
+    tried: list[tuple[int, float, int]] = []
+    while bad - good > 1:
+        number = min(max(math.floor(at), good + 1), bad - 1)
+        value = risk(number * step)
+        good, bad = (number, bad) if value <= most * (1 + 1e-12) else (good, number)
+        gap = math.log(value / most) if value and most else math.nan
+        tried.append((number, gap, bad - good))
+        at = (good + bad) / 2
+        if len(tried) == 1:
+            at = number + leap / 4 * (1 if good == number else -1)
+        elif (slope := (gap - tried[-2][1]) / (number - tried[-2][0])) > 0:
+            stalled = len(tried) > 5 and 2 * (bad - good) > tried[-4][2]
+            at = at if stalled else number - gap / slope
+        if abs(at - number) > leap:
+            at, leap = number + math.copysign(leap, at - number), 2 * leap
+    return good * step
 
 
 def simulated_credit(
@@ -28,87 +283,12 @@ def simulated_credit(
     after: PowerSystem,
     added: ArrayLike,
     measure: Measure = "ELCC",
-    index: Literal["LOLE", "EENS"] = "LOLE",
+    index: Index = "LOLE",
     plan: SimulationPlan | None = None,
     tolerance: float = 0,
     workers: Workers | None = None,
 ) -> Estimate:
-    """The MW, from 0 to the added power, that the change from `before` to `after` is worth.
-
-    `added` is that power in each area. Extra load is spread in proportion to the areas' peaks, and
-    firm capacity stands where the addition does. The search stops within `tolerance` MW. The error
-    is that of the paired difference in risk, over the slope of the risk.
-    """
-    plan, workers = plan or SimulationPlan(), workers or Workers()
-    powers = vector("The added power", added, 0, size=len(before.areas))
-    peaks = floats([max(area.load.peak, 0) for area in before.areas])
-    if not tolerance >= 0:
-        raise InputError(phrase("The tolerance must not be below 0 MW."))
-    if not (power := float(powers.sum())):
-        return Estimate(0.0, 0.0)
-    tolerance = max(tolerance or USUAL_TOLERANCE * power, 1e-9 * power)
-    runs, numbers = 5 + math.ceil(math.log2(max(power / tolerance, 1))), count(1)
-    plan = replace(plan, target_error=0, most_effort=plan.most_effort / runs)
-    loading = measure == "ELCC"
-    held, moved = (before, after) if loading else (after, before)
-    shares = peaks / peaks.sum() if loading and peaks.any() else powers / power
-
-    def risks(system: PowerSystem, load: float) -> Floats:
-        sampler = sampler_for(_loaded(system, load * shares), plan)
-        found = [
-            b.hours if index == "LOLE" else b.energies for b in batches(sampler, plan, workers)
-        ]
-        workers.progress(f"{measure} runs", next(numbers), runs)
-        return np.concatenate(found)
-
-    target = risks(held, 0)
-    if (short := np.count_nonzero(target)) < LEAST_SHORT:
-        raise NoAnswerError(
-            phrase(
-                "{when}, {short} of {count:,} years have a deficit: too few to "
-                "measure its {measure}. Give more years, or raise the load.",
-                when=phrase("Without the addition") if loading else phrase("With the addition"),
-                short=short,
-                count=len(target),
-                measure=measure,
-            )
-        )
-    low, high = (0, power) if loading else (-power, 0)
-    most = target.mean() * (1 + 1e-12)
-    found = last_true(lambda load: bool(risks(moved, load).mean() <= most), low, high, tolerance)
-    reach = max(0.1 * power, 0.005 * float(peaks.sum()))
-    rise = _mean(risks(moved, found + reach) - risks(moved, found - reach))
-    if not rise.value > 3 * rise.error:
-        raise NoAnswerError(
-            phrase(
-                "{index} hardly moves with the load here, so it cannot measure the {measure}. "
-                "Give more years",
-                index=index,
-                measure=measure,
-            )
-            + phrase(", or use EENS") * (index == "LOLE")
-            + "."
-        )
-    error = _mean(risks(moved, found) - target).error * 2 * reach / rise.value
-    if error > MOST_ERROR * power:
-        raise NoAnswerError(
-            phrase(
-                "Noise hides the {measure}: its standard error would be {error:.3g} MW, for "
-                "{power:g} MW added. Give more years.",
-                measure=measure,
-                error=error,
-                power=power,
-            )
-        )
-    return Estimate(abs(float(found)), error)
-
-
-def _loaded(system: PowerSystem, extra: Floats) -> PowerSystem:
-    """The areas keep their parts of the load error, though their peaks move."""
-    areas = zip(system.areas, extra, strict=True)
-    loaded = tuple(replace(area, load=area.load.adjusted(shift=mw)) for area, mw in areas)
-    return replace(system, areas=loaded, load_sd=tuple(load_sds(system).tolist()))
-
-
-def _mean(values: Floats) -> Estimate:
-    return Estimate(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(len(values)))
+    """What the resources are worth that `after` has beyond `before`. `added` is MW by area."""
+    addition = Addition(before, vector("The added power", added, 0, size=len(before.areas)))
+    searches = Searches(after, plan or SimulationPlan(), workers)
+    return searches.credit(addition, measure, index, tolerance)

@@ -1,24 +1,32 @@
 """What a simulation found. Every figure is for one sample year, and has its standard error."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
+from xlrel.adequacy.load import HourlyLoad
 from xlrel.adequacy.power_system import PowerSystem
-from xlrel.adequacy.simulation.arrays import (
+from xlrel.adequacy.seasons import months_of_years
+from xlrel.adequacy.simulation.arrays import SimulationArrays
+from xlrel.adequacy.simulation.network import (
+    CURTAILED,
     DAYS,
+    DISCHARGED,
     ENERGY,
     EVENTS,
     FLOW,
     FULL,
     HOURS,
+    MONTHS,
     PER_PLACE,
     PER_WAY,
     USED,
-    SimulationArrays,
 )
 from xlrel.adequacy.simulation.tally import AnnualEnergies, Tally
 from xlrel.errors import NoAnswerError
 from xlrel.language import phrase
+from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.sampling import Estimate
 
 
@@ -34,12 +42,17 @@ class SimulatedFlow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """`area` counts the system's areas from 0. Without it, a figure is the whole system's."""
+    """`area` counts the system's areas from 0. Without it, a figure is the whole system's.
+
+    `by_row` sums the hours and the energy of deficit in each row of the load over all samples, for
+    the area that the plan watches.
+    """
 
     system: PowerSystem
     model: SimulationArrays
     tally: Tally
     annual: AnnualEnergies | None
+    by_row: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
     def lole(self, area: int | None = None) -> Estimate:
         return self.tally.mean(self._column(area, HOURS))
@@ -57,6 +70,7 @@ class Simulation:
         """EENS in parts per million of the energy demanded; 0 where there is no demand."""
         areas = self.system.areas
         energy = sum(each.load.energy for each in (areas if area is None else [areas[area]]))
+        energy *= self.model.factors.mean
         return self.eens(area) * (1e6 * self.system.weather_years / energy if energy else 0)
 
     def lolf(self, area: int | None = None) -> Estimate:
@@ -91,11 +105,41 @@ class Simulation:
     def discharged(self) -> Estimate:
         if not self.system.stores:
             raise NoAnswerError(phrase("There is no storage."))
-        return self.tally.mean(self.model.columns - 1)
+        return self.tally.mean(DISCHARGED)
+
+    def curtailed(self) -> Estimate:
+        if not self.system.responses:
+            raise NoAnswerError(phrase("There is no demand response."))
+        return self.tally.mean(CURTAILED)
+
+    def with_months(self, load: HourlyLoad) -> HourlyLoad:
+        """One of the system's loads. Without dates, each weather year begins on 1 January."""
+        months = months_of_years(load, self.system.weather_years)
+        return replace(load, calendar=lambda: months)
+
+    def monthly(self) -> list[tuple[Estimate, Estimate]]:
+        """LOLE and EENS of the watched area in each month."""
+        self.with_months(self.system.loads[0])  # to refuse dates whose months are unclear
+        mean = self.tally.mean
+        return [
+            (mean(column + HOURS), mean(column + ENERGY)) for column in range(MONTHS, CURTAILED, 2)
+        ]
+
+    def row_risks(self) -> tuple[Floats, Floats]:
+        """LOLP and EPNS of the watched area in each row of the load, within its weather year."""
+        hours = self.system.hours * self.tally.samples / self.system.weather_years
+        means = np.divide(self.by_row.T, hours, out=np.zeros(self.by_row.T.shape), where=hours > 0)
+        return means[HOURS], means[ENERGY]
+
+    def row_errors(self) -> Floats:
+        """The standard error of each row's LOLP. It is a bound for a row of several steps."""
+        self._in_time_order(phrase("A list of the worst hours"))
+        years, lolp = self.system.weather_years, self.row_risks()[0]
+        return floats(np.sqrt(lolp * np.maximum(years - lolp, 0) / (self.tally.samples - 1)))
 
     def flows(self) -> list[SimulatedFlow]:
         names = [self.system.names[number] for number in self.model.order]
-        targets, start = self.model.network.targets, PER_PLACE * (len(names) + 1)
+        targets, start = self.model.network.ways["target"], PER_PLACE * (len(names) + 1)
         return [
             SimulatedFlow(
                 names[targets[way ^ 1]],

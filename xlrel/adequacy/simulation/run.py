@@ -11,16 +11,17 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from xlrel.adequacy.power_system import PowerSystem, Rule
-from xlrel.adequacy.simulation.arrays import ENERGY, HOURS, arrays_of
+from xlrel.adequacy.simulation.arrays import arrays_of
 from xlrel.adequacy.simulation.estimates import Simulation
 from xlrel.adequacy.simulation.kernels import PLAIN, Kernels
+from xlrel.adequacy.simulation.network import ENERGY, HOURS, PER_PLACE
 from xlrel.adequacy.simulation.states import StateSampler
 from xlrel.adequacy.simulation.system import SystemParts, simulated_system
 from xlrel.adequacy.simulation.tally import AnnualEnergies, Tally
 from xlrel.adequacy.simulation.years import YearSampler
 from xlrel.errors import InputError, LimitError
 from xlrel.language import phrase
-from xlrel.probability.arrays import Floats
+from xlrel.probability.arrays import Floats, Ints
 from xlrel.probability.streams import DEFAULT_SEED
 from xlrel.workers import Workers
 
@@ -39,6 +40,9 @@ Sampler = YearSampler | StateSampler
 _KERNELS = "xlrel.adequacy.simulation.simulation_kernels"
 _WORTH_COMPILING = 400_000
 _EFFORT_IN_TASK = 1_000_000
+_MOST_IN_VAIN = 1000 * DEFAULT_YEARS
+# The share of a budget that is spent to learn whether the whole will do.
+_PILOT = 1 / 40
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,8 @@ class SimulationPlan:
     """How to simulate. For the methods that sample states, `years` counts sampled hours.
 
     With a `target_error`, the run stops once the standard errors of LOLE and EENS are both within
-    that share of them, and `years` is the most. `rule` says whether an area is served last or
-    first among those that are short. Past `most_effort` the run is refused.
+    that share of them, and `years` is the most. `rule` says who goes without. Past `most_effort`
+    the run is refused. Risk in time is kept for the area numbered `watched`, or else the system.
     """
 
     years: int | None = None
@@ -56,6 +60,7 @@ class SimulationPlan:
     target_error: float = 0
     rule: Rule = "last"
     most_effort: float = math.inf
+    watched: int | None = None
 
     def __post_init__(self) -> None:
         if self.years is not None and self.years < 2:
@@ -81,12 +86,18 @@ Plan = SimulationPlan
 
 
 class SampleBatch(NamedTuple):
-    """`hours` and `energies` are each sample's LOLE and EENS."""
+    """`energies` is each sample's EENS, and `risks` its counts for the watched place.
+
+    The rest is as it was `Drawn`.
+    """
 
     tally: Tally
-    hours: Floats
     energies: Floats
+    risks: Floats
     effort: int
+    rows: Ints
+    by_row: Floats
+    log: Floats | None
 
 
 def simulate(
@@ -106,20 +117,35 @@ def simulate(
     """
     system, plan, workers = simulated_system(system), plan or SimulationPlan(), workers or Workers()
     sampler = sampler_for(system, plan)
-    tally, tail = None, AnnualEnergies(sampler.arrays.network.slack)
+    tally, tail = None, AnnualEnergies(sampler.arrays.network.state[0]["slack"])
+    by_row, spent = np.zeros((len(system.hours), 2)), 0
+    most = budget(sampler, plan)[1]
     counted = "Years" if plan.method == "chronological" else "States"
     with closing(batches(sampler, plan, workers)) as results:
         for batch in results:
             tally = tally + batch.tally if tally else batch.tally
             tail.add(batch.energies)
+            np.add.at(by_row, batch.rows, batch.by_row)
             goal = _goal(tally, plan) if plan.target_error else plan.samples
             workers.progress(counted, tally.samples, goal)
             if tally.samples >= goal:
                 break
+            spent += batch.effort
+            if plan.target_error and spent / tally.samples * _least_goal(tally, plan) > most:
+                raise too_long(plan)
     assert tally
-    return Simulation(
-        system, sampler.arrays, tally, tail if isinstance(sampler, YearSampler) else None
-    )
+    annual = tail if isinstance(sampler, YearSampler) else None
+    return Simulation(system, sampler.arrays, tally, annual, by_row)
+
+
+def _least_goal(tally: Tally, plan: SimulationPlan) -> float:
+    """The samples that the target error all but surely needs, so that a refusal can come early."""
+    if tally.short >= LEAST_SHORT:
+        return _goal(tally, plan) * (1 - 4 / math.sqrt(tally.short))
+    # A deficit is no likelier than this, and each is one sample of those that the error needs.
+    share = min((2 * tally.short + 7) / tally.samples, 1)
+    needed = min((1 - share) / share / plan.target_error**2, plan.samples)
+    return needed if plan.years or tally.short else min(needed, _MOST_IN_VAIN)
 
 
 def _goal(tally: Tally, plan: SimulationPlan) -> int:
@@ -128,16 +154,24 @@ def _goal(tally: Tally, plan: SimulationPlan) -> int:
         worst = max(each.error / each.value for each in map(tally.mean, (HOURS, ENERGY)))
         growth = min(worst / plan.target_error, MOST_YEARS) ** 2
         return min(max(math.ceil(tally.samples * growth), tally.samples), plan.samples)
-    if plan.years is None and not tally.short and tally.samples >= 1000 * DEFAULT_YEARS:
+    if plan.years is None and not tally.short and tally.samples >= _MOST_IN_VAIN:
         return tally.samples  # the target may never be met, and no one has set a limit
     return plan.samples
 
 
 def sampler_for(system: PowerSystem | SystemParts, plan: SimulationPlan) -> Sampler:
-    arrays = arrays_of(simulated_system(system), plan.seed, plan.rule)
+    arrays = arrays_of(simulated_system(system), plan.seed, plan.rule, plan.watched)
     if plan.method == "chronological":
         return YearSampler(arrays)
-    if len(arrays.network.homes):
+    if len(arrays.network.responses):
+        raise InputError(
+            phrase(
+                "Demand response needs the method chronological: with {method}, hours have no "
+                "order.",
+                method=plan.method,
+            )
+        )
+    if len(arrays.network.stores):
         raise InputError(
             phrase(
                 "Storage needs the method chronological: with {method}, hours have no order.",
@@ -147,31 +181,40 @@ def sampler_for(system: PowerSystem | SystemParts, plan: SimulationPlan) -> Samp
     return StateSampler(arrays, plan.method == "importance")
 
 
-def batches(
-    sampler: Sampler, plan: SimulationPlan, workers: Workers
-) -> Generator[SampleBatch, None, None]:
-    """All batches in order, for as long as the run promises to stay within its budget."""
-    samples = plan.samples
-    large = samples * sampler.most_effort > _WORTH_COMPILING
+def budget(sampler: Sampler, plan: SimulationPlan) -> tuple[bool, float]:
+    """Whether to use the compiled kernels, and the effort that they may spend."""
+    large = plan.samples * sampler.most_effort > _WORTH_COMPILING
     compiled = (large or _KERNELS in sys.modules) and best_kernels() is not PLAIN
-    most = plan.most_effort / (SLOWER_WITHOUT_NUMBA if large and not compiled else 1)
+    return compiled, plan.most_effort / (SLOWER_WITHOUT_NUMBA if large and not compiled else 1)
+
+
+def batches(
+    sampler: Sampler, plan: SimulationPlan, workers: Workers, start: int = 0
+) -> Generator[SampleBatch, None, None]:
+    """The batches from sample `start` on, for as long as the run promises to keep to its budget."""
+    samples, (compiled, most) = plan.samples, budget(sampler, plan)
     # A run to a target may stop at any time, so it is judged by what it has spent.
     committed = 0 if plan.target_error else samples
     if committed * sampler.least_effort > plan.most_effort:
-        raise _too_long(plan)
+        raise too_long(plan)
+    if isinstance(sampler, YearSampler) and samples * sampler.most_effort > most:
+        count, kernels = min(sampler.batch, samples), best_kernels() if compiled else PLAIN
+        tried = len(sampler.draw(0, count, kernels, _PILOT * most).counts)
+        if tried < count and _PILOT * (committed or count) > tried + 1:
+            raise too_long(plan)
     size = sampler.batch * min(
         max(int(_EFFORT_IN_TASK / sampler.least_effort) // sampler.batch, 1), 8
     )
     allowed = most * min(4 * sampler.batch / max(committed, 1), 1)
-    tasks = ((first, min(first + size, samples)) for first in range(0, samples, size))
-    spent = done = 0
+    tasks = ((first, min(first + size, samples)) for first in range(start, samples, size))
+    spent, done = 0, start
     with closing(workers.map(_draw, (sampler, compiled, allowed), tasks, compiled)) as results:
         for batch in (batch for result in results for batch in result):
             if batch is None:
-                raise _too_long(plan)
+                raise too_long(plan)
             spent, done = spent + batch.effort, done + batch.tally.samples
-            if done < samples and spent * max(committed / done, 1) > most:
-                raise _too_long(plan)
+            if done < samples and spent * max(committed / (done - start), 1) > most:
+                raise too_long(plan)
             yield batch
 
 
@@ -180,14 +223,16 @@ def _draw(shared: tuple[Sampler, bool, float], span: tuple[int, int]) -> list[Sa
     sampler, compiled, allowed = shared
     kernels = best_kernels() if compiled else PLAIN
     found: list[SampleBatch | None] = []
+    watched = PER_PLACE * sampler.arrays.network.state[0]["watched"]
     for first in range(*span, sampler.batch):
         count = min(sampler.batch, span[1] - first)
         with np.errstate(all="ignore"):
-            counts, effort = sampler.draw(first, count, kernels, allowed)
+            counts, effort, rows, by_row, log = sampler.draw(first, count, kernels, allowed)
             if len(counts) < count:
                 return [*found, None]
-            hours, energies = counts[:, HOURS].copy(), counts[:, ENERGY].copy()
-            found.append(SampleBatch(Tally.of(counts), hours, energies, effort))
+            tally, energies = Tally.of(counts), counts[:, ENERGY].copy()
+            risks = counts[:, watched : watched + PER_PLACE].copy()
+            found.append(SampleBatch(tally, energies, risks, effort, rows, by_row, log))
     return found
 
 
@@ -201,7 +246,7 @@ def best_kernels() -> Kernels:
     return COMPILED
 
 
-def _too_long(plan: SimulationPlan) -> LimitError:
+def too_long(plan: SimulationPlan) -> LimitError:
     setting = phrase("Target error") if plan.target_error else phrase("Years")
     return LimitError(
         phrase(

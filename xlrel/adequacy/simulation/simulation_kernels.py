@@ -1,39 +1,38 @@
 """The chronology and the dispatch, compiled from the very functions that run without numba."""
 
-from typing import Any
+import inspect
+
+import numpy as np
 
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import HourlyLoad
 from xlrel.adequacy.power_system import Area, PowerSystem
-from xlrel.adequacy.simulation import arrays, chronology, dispatch, elements
-from xlrel.adequacy.simulation.kernels import Kernels
+from xlrel.adequacy.simulation import chronology, dispatch, elements, network, outages, shortfalls
+from xlrel.adequacy.simulation.arrays import arrays_of
+from xlrel.adequacy.simulation.kernels import PLAIN, Kernels
 from xlrel.adequacy.simulation.states import StateSampler
 from xlrel.adequacy.simulation.years import YearSampler
 from xlrel.probability import streams
 from xlrel.probability.compiling import compiled
 
-_PARTS: tuple[Any, ...] = (
-    streams.branch,
-    streams.uniform,
-    dispatch.push,
-    dispatch.reset,
-    dispatch.take_turns,
-    dispatch.discharge,
-    dispatch.recharge,
-    dispatch.share,
-    dispatch.settle,
-    chronology.enter,
-    chronology.draw_outages,
-    chronology.all_full,
-    chronology.live_span,
-)
-_SOURCES = (streams, elements, arrays, dispatch, chronology)
+_LOOPS = (network, dispatch, shortfalls, outages, chronology)
+_PARTS = [
+    part
+    for module in _LOOPS
+    for _, part in inspect.getmembers(module, inspect.isfunction)
+    if part.__module__ == module.__name__ and part not in (*PLAIN, network.fields)
+]
 
-COMPILED = Kernels(*compiled((chronology.live_years, dispatch.settle_states), _PARTS, _SOURCES))
+COMPILED = Kernels(
+    *compiled(PLAIN, (streams.branch, streams.uniform, *_PARTS), (streams, elements, *_LOOPS))
+)
 
 
 def warm() -> None:
     area = Area("System", Fleet.of(100, 0.1, repair_time=10), HourlyLoad.of([50, 60]))
-    sampled = arrays.arrays_of(PowerSystem((area,)), seed=1, rule="last")
-    for sampler in (YearSampler(sampled), StateSampler(sampled, importance=False)):
+    sampled = arrays_of(PowerSystem((area,)), seed=1, rule="last")
+    years = YearSampler(sampled)
+    for sampler in (years, StateSampler(sampled, importance=False)):
         sampler.draw(0, 2, COMPILED)
+    nothing = np.zeros(1, np.int64)
+    years.replay(np.empty((0, 0)), nothing, years.years(nothing), COMPILED)

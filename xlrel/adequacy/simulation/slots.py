@@ -18,12 +18,19 @@ class Slots(NamedTuple):
     """The row of the load and the day of each slot, with the weather years one after another.
 
     Year `y` has the slots from `first[y]` to `first[y + 1]`. Its first repeats its last.
+    `of_rows` has the slot at which each row starts.
     """
 
     step: float
     rows: Ints
     days: Ints
     first: Ints
+    of_rows: Ints
+
+    def stretches(self, starts: Ints) -> tuple[Ints, Ints]:
+        """For stretches that start at these rows, the runs of slots: their ends and stretches."""
+        edges = np.unique(np.concatenate([self.of_rows[starts], self.first, self.first[:-1] + 1]))
+        return edges[1:], np.searchsorted(starts, self.rows[edges[:-1]], "right") - 1
 
 
 def slots_of(arrays: SimulationArrays) -> Slots:
@@ -45,7 +52,9 @@ def slots_of(arrays: SimulationArrays) -> Slots:
     rows = [np.append(year[-1], year) for year in years]
     days = [np.append(0, year) for year in _days(arrays, years, step)]
     first = np.cumsum([0, *map(len, rows)], dtype=np.int64)
-    return Slots(step, np.concatenate(rows), np.concatenate(days), first)
+    repeated = np.repeat(np.arange(1, len(first)), np.diff(arrays.years))
+    of_rows = np.cumsum(repeats, dtype=np.int64) - repeats + repeated
+    return Slots(step, np.concatenate(rows), np.concatenate(days), first, of_rows)
 
 
 def step_of(hours: Floats) -> float:

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import HourlyLoad
 from xlrel.adequacy.maintenance import PlannedOutage
-from xlrel.adequacy.power_system import Area, PowerSystem, StorageUnit, refuse_other_inputs
+from xlrel.adequacy.power_system import ROSTERED, Area, PowerSystem, refuse_other_inputs
+from xlrel.adequacy.resources import StorageUnit
 from xlrel.errors import InputError, NoAnswerError
 from xlrel.language import phrase
 
@@ -61,11 +60,9 @@ System, Store = SystemParts, StorageUnit
 def simulated_system(given: PowerSystem | SystemParts) -> PowerSystem:
     """The model, if a simulation can honour all of it."""
     system = given if isinstance(given, PowerSystem) else given._whole()
-    honoured = ("circuits", "stores", "maintenance", "weather_years", "load_sd")
-    refuse_other_inputs(system, phrase("the simulation"), *honoured)
-    for store in system.stores:
-        if store.hourly_loss or store.charging != store.power or np.any(store.inflow):
-            raise InputError(f"{store.place}: the simulation has no inflow, loss or Charge power.")
+    parts = ("circuits", "stores", "responses", "derated_time", *ROSTERED)
+    loads = ("weather_years", "load_sd", "load_factors", "costs")
+    refuse_other_inputs(system, phrase("the simulation"), *parts, *loads)
     if not all(load.has_hours for load in system.loads):
         raise NoAnswerError(
             phrase(

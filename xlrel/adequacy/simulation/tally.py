@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlrel.adequacy.simulation.arrays import ENERGY, HOURS, PER_PLACE
+from xlrel.adequacy.simulation.network import ENERGY, HOURS, PER_PLACE
 from xlrel.errors import InputError, NoAnswerError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, Ints

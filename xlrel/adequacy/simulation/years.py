@@ -1,20 +1,34 @@
 """Drawing chronological sample years."""
 
+import copy
+import hashlib
 import math
-from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from xlrel.adequacy.simulation.arrays import SimulationArrays
-from xlrel.adequacy.simulation.chronology import CALENDAR_FULL, SPAN, EventCalendar, Timeline
-from xlrel.adequacy.simulation.dispatch import Workspace
-from xlrel.adequacy.simulation.kernels import Kernels
-from xlrel.adequacy.simulation.slots import slots_of
+from xlrel.adequacy.simulation.chronology import (
+    DEMAND,
+    LEAST_DEMAND,
+    LEAST_MARGIN,
+    LOST,
+    MOST_DEMAND,
+    YEAR,
+    Books,
+    SlotTables,
+)
+from xlrel.adequacy.simulation.dispatch import BEFORE, NOW
+from xlrel.adequacy.simulation.kernels import Drawn, Kernels
+from xlrel.adequacy.simulation.laws import events_in_year, outage_laws
+from xlrel.adequacy.simulation.network import FIRST, PER_PLACE, Records
+from xlrel.adequacy.simulation.outages import CALENDAR_FULL, SPAN, EventCalendar
+from xlrel.adequacy.simulation.slots import Slots, slots_of
 from xlrel.errors import LimitError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, Ints, floats
-from xlrel.probability.streams import stream_key
+from xlrel.probability.streams import stream_key, uniform
 
 MOST_EVENTS_IN_YEAR = 5_000_000
 
@@ -25,41 +39,24 @@ class YearSampler:
     batch = 250
 
     def __init__(self, arrays: SimulationArrays) -> None:
-        self.arrays = arrays
+        self.arrays, self.network = arrays, arrays.network.fresh()
         slots = slots_of(arrays)
-        step, length = slots.step, int(np.diff(slots.first).max())
-        # The two ways of a circuit have one key, and so fail together.
-        parts = list(zip(arrays.elements, arrays.keys, strict=True))
-        parts += [
-            (replace(e, channel=e.back_channel, size=e.back_size), key)
-            for e, key in parts
-            if e.back_size
-        ]
-        elements = [element for element, _ in parts]
-        periods = arrays.periods[slots.rows]
-        changes = np.append(np.flatnonzero(np.diff(periods, prepend=-1)), len(periods))
-        periods = periods[changes[:-1]]
-        absences = [changes[_runs(None if e.away is None else e.away[periods])] for e in elements]
-        margins = np.ascontiguousarray(arrays.margins[slots.rows])
+        self.network.state["step"] = slots.step
+        self.network.stores["keep"] = [(1 - s.hourly_loss) ** slots.step for s in arrays.stores]
+        self.outages = outage_laws(arrays.elements, arrays.keys, slots)
         spans = [np.arange(start, stop, SPAN) for start, stop in pairwise(slots.first.tolist())]
-        self.line = line = Timeline(
-            margins,
-            np.ascontiguousarray(np.minimum.reduceat(margins, np.concatenate(spans))),
-            slots.days,
-            slots.first,
-            np.cumsum([0, *map(len, spans)], dtype=np.int64),
-            step,
-            stream_key(arrays.seed, "weather"),
-            np.array([key for _, key in parts], dtype=np.uint64),
-            np.array([e.channel for e in elements], dtype=np.int64),
-            floats([(0, e.derating, e.size) for e in elements]).reshape(-1, 3),
-            floats([e.chances for e in elements]).reshape(-1, 3),
-            floats([e.holds(step) for e in elements]).reshape(-1, 3),
-            np.cumsum([0, *map(len, absences)], dtype=np.int64),
-            np.concatenate([_runs(None), *absences]),
+        self._first_slots, self._spans = slots.first, np.concatenate(spans)
+        self._first_spans = np.cumsum([0, *map(len, spans)], dtype=np.int64)
+        self._log_lines = 0
+        needs_loads = arrays.system.load_factors or arrays.system.responses
+        needs_loads = needs_loads or self.network.state[0]["rule"] > FIRST
+        loads = np.take(arrays.loads, slots.rows, axis=0) if needs_loads else np.empty((0, 0, 0))
+        margins = np.take(arrays.margins, slots.rows, axis=0)
+        times = np.column_stack([slots.rows, slots.days, arrays.months[slots.rows]])
+        self.tables = SlotTables(
+            margins, self._bounds(margins, loads), loads, _inflows(arrays, slots), times
         )
-        with np.errstate(divide="ignore"):
-            events = float((line.chances * -np.expm1(-1 / abs(line.holds))).sum()) * length
+        events, stretches = events_in_year(self.outages, len(spans))
         if events > MOST_EVENTS_IN_YEAR:
             raise LimitError(
                 phrase(
@@ -68,32 +65,122 @@ class YearSampler:
                     most=MOST_EVENTS_IN_YEAR,
                 )
             )
-        self._entries = int(2 * events) + 2 * (len(elements) + len(line.absences)) + 64
-        self._tallying = 40 + arrays.columns
-        self.least_effort = events + len(elements) + length / SPAN + self._tallying
+        elements, length = len(self.outages.elements), int(np.diff(slots.first).max())
+        self._entries = int(2 * events + stretches / 4) + 2 * elements + 64
+        self._beside = int(20 + arrays.columns + stretches / 4)
+        self.least_effort = events + elements + length / SPAN + self._beside
         self.most_effort = 2 * self.least_effort + length * (arrays.channels + 3)
 
-    def draw(
-        self, first: int, count: int, kernels: Kernels, most: float = math.inf
-    ) -> tuple[Floats, int]:
-        """A row of counts for each sample that `most` effort allows, and the effort spent."""
-        arrays, entries = self.arrays, self._entries
-        errors = arrays.load_errors(np.arange(first, first + count, dtype=np.uint64))
+    def _bounds(self, margins: Floats, loads: Floats) -> Floats:
+        bounds = np.zeros((len(self._spans), margins.shape[1], 3))
+        bounds[..., LEAST_MARGIN] = np.minimum.reduceat(margins, self._spans)
+        if self.arrays.system.load_factors:
+            bounds[..., LEAST_DEMAND] = np.minimum.reduceat(loads[..., DEMAND], self._spans)
+            bounds[..., MOST_DEMAND] = np.maximum.reduceat(loads[..., DEMAND], self._spans)
+        return bounds
+
+    def shifted(self, load: Floats, firm: Floats) -> "YearSampler":
+        """With so much more load and firm capacity in each area, for its risk alone."""
+        other = copy.copy(self)
+        other.network = network = self.network.fresh()
+        network.state["counts_flows"] = False
+        for name, megawatts in (("added", load), ("firm", firm)):
+            network.areas[name] = self.arrays.grid.rounded(megawatts[self.arrays.order])
+        return other
+
+    def margins(self) -> Floats:
+        """By slot and area, with what it is shifted by."""
+        return floats(
+            self.tables.margins + (self.network.areas["firm"] - self.network.areas["added"])
+        )
+
+    def has_margins_over(self, other: "YearSampler") -> bool:
+        return bool((self.margins() >= other.tables.margins).all())
+
+    def logging(self, margins: Floats, most_bytes: int) -> "YearSampler":
+        """With these margins by slot and area, and a log of so many bytes at most in a batch."""
+        none = np.zeros(margins.shape[1])
+        other, bounds = self.shifted(none, none), self._bounds(margins, self.tables.loads)
+        other.tables = self.tables._replace(margins=margins, bounds=bounds)
+        other._log_lines = max(most_bytes // (8 * (LOST + self.arrays.channels)), 1)
+        return other
+
+    def years(self, samples: Ints) -> tuple[Records, Floats]:
+        """The weather and the factor on the load of each sample, and its load errors."""
+        arrays, numbers = self.arrays, samples.astype(np.uint64)
+        years, count = np.zeros(len(samples), YEAR), len(self._first_slots) - 1
+        weather = (uniform(stream_key(arrays.seed, "weather"), numbers) * count).astype(np.intp)
+        years["sample"], years["first_span"] = samples, self._first_spans[weather]
+        years["origin"], years["finish"] = (
+            self._first_slots[weather],
+            self._first_slots[weather + 1],
+        )
+        if factors := arrays.system.load_factors:
+            u = uniform(stream_key(arrays.seed, "load factor"), numbers)
+            steps = np.searchsorted(np.cumsum(factors.probabilities)[:-1], u)
+            years["growth"] = factors.factors[steps] - 1
+        return years, arrays.load_errors(numbers)
+
+    def draw(self, first: int, count: int, kernels: Kernels, most: float = math.inf) -> Drawn:
+        """As many of the samples as `most` effort allows."""
+        return self.live(np.arange(first, first + count, dtype=np.int64), kernels, most)
+
+    def live(self, samples: Ints, kernels: Kernels, most: float = math.inf) -> Drawn:
+        arrays, entries, years = self.arrays, self._entries, self.years(samples)
+        rows = len(arrays.hours) if self.network.state[0]["counts_flows"] else 0
         while True:
-            work, counts = Workspace.of(arrays.network), np.zeros((count, arrays.columns))
-            spans, areas = int(np.diff(self.line.first_span).max()), len(arrays.order)
-            calendar = EventCalendar.of(entries, spans, areas, arrays.channels, arrays.columns)
-            with np.errstate(over="ignore"):
+            network, counts = self.network.fresh(), np.zeros((len(samples), arrays.columns))
+            books = self._books(rows, self._log_lines)
+            spans = int(np.diff(self._first_spans).max())
+            drawing = self.outages, EventCalendar.of(entries, spans, arrays.channels)
+            with np.errstate(over="ignore", invalid="ignore"):
                 done = kernels.live_years(
-                    arrays.network, self.line, work, calendar, first, errors, counts, float(most)
+                    network, self.tables, books, *drawing, *years, counts, float(most)
                 )
             if done != CALENDAR_FULL:
-                return counts[:done], int(work.effort[0]) + done * self._tallying
+                break
             entries *= 4
+        effort, logged = (int(network.state[0][name]) for name in ("effort", "logged"))
+        short = np.flatnonzero(books.by_row[:, 0])
+        log = books.log[:logged].copy() if logged <= self._log_lines > 0 else None
+        return Drawn(counts[:done], effort + done * self._beside, short, books.by_row[short], log)
+
+    def replay(
+        self, log: Floats, columns: Ints, years: tuple[Records, Floats], kernels: Kernels
+    ) -> tuple[Floats, int]:
+        """The watched place's counts in the `years` that a log is of, and the effort spent."""
+        network, risks = self.network.fresh(), np.zeros((len(years[0]), PER_PLACE))
+        books, counts = self._books(0, 0), np.zeros(self.arrays.columns)
+        kernels.replay_years(network, self.tables, books, log, columns, *years, risks, counts)
+        return risks, int(network.state[0]["effort"])
+
+    def risks(self, samples: Ints, kernels: Kernels) -> Floats:
+        """The watched place's counts in these samples, drawn whole."""
+        watched = PER_PLACE * self.network.state[0]["watched"]
+        parts = np.split(samples, range(self.batch, len(samples), self.batch))
+        return np.vstack([self.live(p, kernels).counts[:, watched:][:, :PER_PLACE] for p in parts])
+
+    def _books(self, rows: int, lines: int) -> Books:
+        log = np.empty((lines, LOST + self.arrays.channels))
+        return Books(np.zeros((rows, 2)), log, np.zeros(self.arrays.columns))
+
+    @cached_property
+    def fortunes(self) -> list[bytes]:
+        """For each channel, all that decides its outages. Empty for one that never fails."""
+        elements, laws, losses = self.outages
+        hashes: list[list[bytes]] = [[] for _ in range(self.arrays.channels)]
+        for key, channel, first_law, stop_law, first_loss, stop_loss in elements.tolist():
+            own = laws[first_law:stop_law].tobytes() + losses[first_loss:stop_loss].tobytes()
+            hashes[channel].append(hashlib.blake2b(own, salt=key.to_bytes(8)).digest())
+        return [b"".join(each) for each in hashes]
 
 
-def _runs(away: np.ndarray | None) -> Ints:
-    """The start and the end of each run of true values."""
-    if away is None:
-        return np.empty((0, 2), np.int64)
-    return np.flatnonzero(np.diff(away, prepend=False, append=False)).reshape(-1, 2)
+def _inflows(arrays: SimulationArrays, slots: Slots) -> Floats:
+    fed = [store.inflow for store in arrays.stores if np.any(store.inflow)]
+    inflows = np.zeros((len(slots.rows) * bool(fed), len(fed), 2))
+    for column, inflow in enumerate(fed):
+        now = np.broadcast_to(inflow, len(arrays.hours))[slots.rows] * slots.step
+        inflows[:, column, NOW] = now
+        for start, stop in pairwise(slots.first.tolist()):
+            inflows[start + 2 : stop, column, BEFORE] = np.cumsum(now[start + 1 : stop - 1])
+    return inflows
