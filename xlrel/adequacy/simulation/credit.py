@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import cached_property, reduce
+from itertools import count
 from operator import add
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xlrel.adequacy.additions import Addition
 from xlrel.adequacy.credit import Measure
 from xlrel.adequacy.power_system import PowerSystem, peak_shares
 from xlrel.adequacy.simulation.network import DAYS, ENERGY, HOURS
@@ -32,18 +33,6 @@ _COLUMNS: dict[Index, int] = {"LOLE": HOURS, "LOLE days": DAYS, "EENS": ENERGY}
 _PASSES = 10
 # As a share of the peak: the least that the load is moved each way to find the slope of the risk.
 _REACH = 0.005
-
-
-@dataclass(frozen=True, eq=False)
-class Addition:
-    """A system is what it was `before`, and resources with these `powers` in its areas."""
-
-    before: PowerSystem
-    powers: Floats
-
-    @property
-    def power(self) -> float:
-        return float(self.powers.sum())
 
 
 class Searches:
@@ -110,10 +99,10 @@ class Searches:
 
         tolerance = max(tolerance or USUAL_TOLERANCE * power, 1e-9 * power)
         steps, reach = 2 ** math.ceil(math.log2(max(power / tolerance, 1))), self._reach(power)
-        ends = (0, steps) if loading else (-steps, 0)
+        low, high = (0, steps) if loading else (-steps, 0)
         guess = 0.8 * self._guess(addition) * (1 if loading else -1)
-        risk, most = partial(self._risk, moved, column, reach), target.mean(column).value
-        found = _last_within(risk, most, power / steps, *ends, guess, 2 * reach)
+        risk, most = self._risk(moved, column, reach, measure), target.mean(column).value
+        found = _last_within(risk, most, power / steps, low, high, guess, 2 * reach)
         slope = self._slope(moved, found, reach, index, measure)
         error = self._difference(moved(found), held, column).error / slope
         if error > MOST_ERROR * power:
@@ -138,7 +127,7 @@ class Searches:
         reach = _REACH * (self._peak or size)
         step = max(tolerance or 10 ** math.floor(math.log10(reach / 25)), 1e-9 * size)
         last, self._replays.passes = math.ceil(2 * size / step), 2 * _PASSES
-        risk = partial(self._risk, moved, column, 4 * reach)
+        risk = self._risk(moved, column, 4 * reach, "Capacity")
         found = _last_within(risk, target, step, -last, last, 0, 4 * reach)
         if abs(found) >= last * step:
             raise NoAnswerError(
@@ -200,18 +189,23 @@ class Searches:
         return min(max(float(new - old), 0), addition.power)
 
     def _risk(
-        self, moved: Callable[[float], YearSampler], column: int, ahead: float, load: float
-    ) -> float:
-        """If the outages must be drawn again, it is for a load that is higher by `ahead`."""
-        variant = moved(load)
-        if _key(variant) not in self._tallies and not self._replays.covers(variant):
-            self._replays.expect([moved(load + ahead)])
-        return self._tally(variant).mean(column).value
+        self, moved: Callable[[float], YearSampler], column: int, ahead: float, sought: str
+    ) -> Callable[[float], float]:
+        """By load. If the outages must be drawn again, it is for one that is higher by `ahead`."""
+        runs = count(1)
+
+        def risk(load: float) -> float:
+            variant = moved(load)
+            if _key(variant) not in self._tallies and not self._replays.covers(variant):
+                self._replays.expect([moved(load + ahead)])
+            self._workers.progress(f"{sought} runs", min(next(runs), _PASSES), _PASSES)
+            return self._tally(variant).mean(column).value
+
+        return risk
 
     def _tally(self, variant: YearSampler) -> Tally:
         if (key := _key(variant)) not in self._tallies:
             self._tallies[key] = _tally_of(self._replays.risks(variant))
-            self._workers.progress("Searches", len(self._tallies), len(self._tallies) + 1)
         return self._tallies[key]
 
     def _difference(self, one: YearSampler, other: YearSampler, column: int) -> Estimate:

@@ -131,10 +131,10 @@ class Simulation:
         means = np.divide(self.by_row.T, hours, out=np.zeros(self.by_row.T.shape), where=hours > 0)
         return means[HOURS], means[ENERGY]
 
-    def row_errors(self) -> Floats:
-        """The standard error of each row's LOLP. It is a bound for a row of several steps."""
+    def row_errors(self, lolp: Floats) -> Floats:
+        """The standard errors of rows with these LOLPs; a bound for a row of several steps."""
         self._in_time_order(phrase("A list of the worst hours"))
-        years, lolp = self.system.weather_years, self.row_risks()[0]
+        years = self.system.weather_years
         return floats(np.sqrt(lolp * np.maximum(years - lolp, 0) / (self.tally.samples - 1)))
 
     def flows(self) -> list[SimulatedFlow]:

@@ -8,7 +8,8 @@ bounds.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -29,7 +30,8 @@ PLAIN_SHARE = 0.1
 MOST_SETS = 256
 MOST_ROWS_BY_SETS = 4_000_000
 
-_TILTS = np.append(0, np.geomspace(0.01, 300, 127))
+_TILT_BITS = 7
+_TILTS = np.append(0, np.geomspace(0.01, 300, 2**_TILT_BITS - 1))
 _ELEMENTS_AT_ONCE = 64
 
 
@@ -55,16 +57,17 @@ class StateSampler:
         grown = self.growths[:, None, None] * arrays.loads[..., DEMAND]
         self.margins = (arrays.margins - grown).reshape(-1, areas)
         self.hours = np.outer(factors.probabilities, arrays.hours).ravel() / (len(arrays.years) - 1)
-        # Tilts are chosen for the ratings in the tightest row. Any tilt gives a true bound.
-        tightest = arrays.margins.sum(axis=1).argmin(keepdims=True)
-        ratings = floats([_ratings(e, tightest) for e in arrays.elements]).reshape(-1, 2, 3)
+        first = np.zeros(1, np.intp)
+        ratings = floats([_ratings(e, first) for e in arrays.elements]).reshape(-1, 2, 3)
         self.chances, self.derating = ratings[:, 0], ratings[:, 1, DERATED]
         self.sizes = np.column_stack([ratings[:, 1, OUT], [e.back_size for e in arrays.elements]])
-        self.rerated = np.array([e.rerated for e in arrays.elements], bool)
+        self.fixed = np.array([not e.rerated for e in arrays.elements], bool)
+        self.rerated = _Rerated.of([e for e in arrays.elements if e.rerated], self.rows)
         self.channels = np.array(
             [(e.channel, max(e.back_channel, 0)) for e in arrays.elements], dtype=np.int64
         ).reshape(-1, 2)
-        most = max(min(MOST_SETS, MOST_ROWS_BY_SETS // len(self.hours)), 1)
+        width = max(len(self.hours), len(self.rerated.starts) * len(self.rerated.units) // 5)
+        most = max(min(MOST_SETS, MOST_ROWS_BY_SETS // width), 1)
         sets = np.array([np.zeros(areas, bool), *(_sets(arrays, most) if importance else ())])
         ways = arrays.network.ways
         targets = ways["target"]
@@ -86,7 +89,7 @@ class StateSampler:
         self.edges = np.cumsum(self.shares)
         self.edges /= self.edges[-1]
         self.least_effort = 3.0 * len(arrays.elements) + 2 * len(sets) + arrays.columns + MONTHS + 1
-        self.least_effort += 6 * int(self.rerated.sum())
+        self.least_effort += 6 * np.count_nonzero(~self.fixed)
         self.most_effort = 4.0 * arrays.channels
 
     def _exposure(self, sets: Ints | int, elements: slice) -> tuple[Floats, Floats]:
@@ -99,31 +102,31 @@ class StateSampler:
     def _tilt(self, number: int, margins: Floats) -> Floats:
         """Choose each case's tilt for one set. Returns the logarithm of its Chernoff bound."""
         derated, out = self._exposure(number, slice(None))
-        inside = (e for e in self.arrays.elements if e.rerated and self.counted[number, e.channel])
-        rerated = [list(copies) for _, copies in groupby(inside, lambda e: id(e.timeline))]
-        peaks = [(e.timeline.capacity.max(), len(c)) for c in rerated if (e := c[0]).timeline]
-        sd, fixed = self.load_sds[number], ~self.rerated[out > 0]
-        tilts = _TILTS / (max([out.max(initial=sd), *(size for size, _ in peaks)]) or 1)
-        chances = self.chances[out > 0]
-        derated, out = derated[out > 0], out[out > 0]
+        sd, kept = self.load_sds[number], (out > 0) & self.fixed
+        rerated, chances = self.rerated.within(self.counted[number]), self.chances[kept]
+        derated, out = derated[kept], out[kept]
+        tilts = _TILTS / (max([out.max(initial=sd), *rerated.peaks]) or 1)
         cumulants, means = np.zeros(len(tilts)), np.zeros(len(tilts))
         for index, tilt in enumerate(tilts):
             part, whole, total = _tilted(chances, tilt * derated, tilt * out)
-            cumulants[index] = np.log(total[fixed]).sum()
+            cumulants[index] = np.log(total).sum()
             means[index] = ((part * derated + whole * out) / total).sum()
         cumulants += (tilts * sd) ** 2 / 2
-        means += tilts * sd**2
-        chosen = np.maximum(np.searchsorted(np.maximum.accumulate(means), margins, "right") - 1, 0)
-        tilts, cumulants = tilts[chosen], cumulants[chosen]
-        for copies in rerated:
-            chances, sizes = _ratings(copies[0], np.arange(self.rows))
-            by_row = tilts.reshape(-1, self.rows)
-            total = _tilted(chances, by_row * sizes[:, DERATED], by_row * sizes[:, OUT])[2]
-            cumulants += len(copies) * np.log(total).ravel()
-        self.tilts[:, number], self.cumulants[:, number] = tilts, cumulants
-        most = out[fixed].sum() + sum(size * count for size, count in peaks)
+        means = np.maximum.accumulate(means + tilts * sd**2)
+        if rerated.units:
+            chosen = np.zeros(len(margins), np.intp)
+            for bit in reversed(range(_TILT_BITS)):
+                higher = chosen + (1 << bit)
+                within = means[higher] + rerated.moments(tilts, higher)[1] <= margins
+                chosen = np.where(within, higher, chosen)
+            cumulants = cumulants[chosen] + rerated.moments(tilts, chosen)[0]
+        else:
+            chosen = np.maximum(np.searchsorted(means, margins, "right") - 1, 0)
+            cumulants = cumulants[chosen]
+        self.tilts[:, number], self.cumulants[:, number] = tilts[chosen], cumulants
+        most = out.sum() + np.resize(rerated.most(), len(margins))
         possible = (most > margins + self.arrays.network.state[0]["slack"]) | (sd > 0)
-        return np.where(possible, cumulants - tilts * margins, -np.inf)
+        return np.where(possible, cumulants - tilts[chosen] * margins, -np.inf)
 
     def draw(self, first: int, count: int, kernels: Kernels, most: float = math.inf) -> Drawn:
         """As many of the samples as `most` effort allows."""
@@ -177,6 +180,54 @@ class StateSampler:
                 if line := element.timeline:
                     spared[element.channel] += loss * ~element.is_present(line.stretches(rows))
         return drawn.T, np.ascontiguousarray((drawn - spared).T)
+
+
+@dataclass(frozen=True, eq=False)
+class _Rerated:
+    """Units whose size or outage rate changes, each with the number of its like.
+
+    None changes within a period. `starts` has their first rows, and `periods` that of each row.
+    """
+
+    units: list[tuple[OutageProcess, int]]
+    starts: Ints
+    periods: Ints
+
+    @classmethod
+    def of(cls, elements: Sequence[OutageProcess], rows: int) -> "_Rerated":
+        groups = [list(like) for _, like in groupby(elements, lambda e: id(e.timeline))]
+        lines = (line.starts for group in groups if (line := group[0].timeline))
+        starts = np.unique(np.concatenate([[0], *lines]))
+        periods = np.searchsorted(starts, np.arange(rows), "right") - 1
+        return cls([(group[0], len(group)) for group in groups], starts, periods)
+
+    def within(self, counted: Floats) -> "_Rerated":
+        return replace(self, units=[each for each in self.units if counted[each[0].channel]])
+
+    @property
+    def peaks(self) -> list[float]:
+        return [_ratings(unit, self.starts)[1].max() for unit, _ in self.units]
+
+    def most(self) -> Floats:
+        """The MW that they can lose in each row."""
+        total = np.zeros(len(self.starts))
+        for unit, count in self.units:
+            total += count * _ratings(unit, self.starts)[1][:, OUT]
+        return total[self.periods]
+
+    def moments(self, tilts: Floats, chosen: Ints) -> tuple[Floats, Floats]:
+        """The cumulant and the mean of their loss in each case, at its `chosen` tilt."""
+        pairs = (np.resize(self.periods, len(chosen)).astype(np.int64) << _TILT_BITS) + chosen
+        distinct, places = np.unique(pairs, return_inverse=True)
+        rows, tilts = self.starts[distinct >> _TILT_BITS], tilts[distinct % len(tilts)]
+        cumulants, means = np.zeros((2, len(distinct)))
+        for unit, count in self.units:
+            chances, sizes = _ratings(unit, rows)
+            derated, out = sizes[:, DERATED], sizes[:, OUT]
+            part, whole, total = _tilted(chances, tilts * derated, tilts * out)
+            cumulants += count * np.log(total)
+            means += count * (part * derated + whole * out) / total
+        return cumulants[places], means[places]
 
 
 def _ratings(element: OutageProcess, rows: Ints) -> tuple[Floats, Floats]:

@@ -1,13 +1,14 @@
-"""What added units, profiles and stores are worth in firm MW."""
+"""What added units, profiles, stores and demand response are worth in firm MW."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
+from xlrel.adequacy import targets
+from xlrel.adequacy.additions import highest_capacities
 from xlrel.adequacy.credit import Measure, exact_credit, with_profile
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.indices import one_area_indices
 from xlrel.adequacy.load import Load, in_time_order
-from xlrel.adequacy.load_factors import LoadFactors
 from xlrel.adequacy.power_system import PowerSystem, as_one_period
 from xlrel.adequacy.simulation.credit import simulated_credit
 from xlrel.adequacy.simulation.run import DEFAULT_YEARS, SimulationPlan
@@ -20,14 +21,19 @@ from xlrel.probability.arrays import Floats
 from xlrel.probability.sampling import Estimate
 from xlrel.probability.streams import DEFAULT_SEED
 from xlrel.subjects.adequacy.functions.adequacy import LoadSd, Maintenance, Units
+from xlrel.subjects.adequacy.functions.arguments import Summer, UnitRatings
 from xlrel.subjects.adequacy.functions.load_models import Loads
 from xlrel.subjects.adequacy.functions.simulation import (
     CATEGORY,
     Index,
+    InflowsInTime,
     Tolerance,
     WeatherYears,
     most_effort,
 )
+from xlrel.subjects.adequacy.tables.demand_response import DEMAND_RESPONSE, responses_of
+from xlrel.subjects.adequacy.tables.inflows import Inflows, with_inflows
+from xlrel.subjects.adequacy.tables.load import LOAD
 from xlrel.subjects.adequacy.tables.power_system import system_of
 from xlrel.subjects.adequacy.tables.profiles import Profile, read_profiles
 from xlrel.subjects.adequacy.tables.storage import STORAGE, stores_of
@@ -54,8 +60,15 @@ AddedStorage = Annotated[Table | None, TableOf("The stores to add.", STORAGE, al
 Existing = Annotated[
     Table | None, TableOf("Stores that are there already.", STORAGE, allow_empty=True)
 ]
+AddedResponses = Annotated[
+    Table | None, TableOf("The demand response to add.", DEMAND_RESPONSE, allow_empty=True)
+]
+ExistingResponses = Annotated[
+    Table | None,
+    TableOf("Demand response that is there already.", DEMAND_RESPONSE, allow_empty=True),
+]
 Years = Annotated[
-    int, Number(f"Sample years, if there is storage; else {DEFAULT_YEARS:,}.", WHOLE_FROM_ONE)
+    int, Number(f"Sample years, if it is simulated; else {DEFAULT_YEARS:,}.", WHOLE_FROM_ONE)
 ]
 
 
@@ -84,61 +97,67 @@ def _output(profile: Profile, load: Load) -> Floats:
     return profile.output if constant else profile.beside(in_time_order(load, phrase("A profile")))
 
 
-def _system(
-    units: Fleet,
-    load: Load,
-    storage: Table | None,
-    added_storage: Table | None,
-    weather_years: int,
-    maintenance: Table | None,
-    load_sd: float | LoadFactors,
-) -> PowerSystem:
-    """As it is before the addition."""
-    if storage or added_storage:
-        in_time_order(load, STORAGE.label)
-    # Without these, the risk of each year and that of all years together give the same credit.
-    years = weather_years if storage or added_storage or maintenance else 1
-    return system_of(
-        units, load, storage=storage, maintenance=maintenance, load_sd=load_sd, weather_years=years
-    )
+@dataclass(frozen=True)
+class _Added:
+    units: Fleet | None
+    profile: Profile | None
+    storage: Table | None
+    demand_response: Table | None
+    inflows: Inflows | None
+
+    def to(self, system: PowerSystem) -> tuple[PowerSystem, PowerSystem, float]:
+        """The system before and after, and the added MW. Inflows may be for the stores of both."""
+        (area,) = system.areas
+        profile = None if self.profile is None else _output(self.profile, area.load)
+        stores, responses = stores_of(self.storage), responses_of(self.demand_response)
+        if self.units is None and profile is None and not (stores or responses):
+            raise InputError(
+                phrase("Nothing is added. Give added units, an added profile or added storage.")
+            )
+        fleet = area.fleet + self.units if self.units else area.fleet
+        net = area.load if profile is None else with_profile(area.load, profile)
+        fed = with_inflows([*system.stores, *stores], self.inflows, area.load, LOAD.label)
+        after = replace(
+            system,
+            areas=(replace(area, fleet=fleet, load=net),),
+            stores=fed,
+            responses=(*system.responses, *responses),
+        )
+        if (fed or after.responses) and profile is not None and profile.min() < 0:
+            raise InputError(
+                phrase(
+                    "Added profile: beside storage it must not be below 0. Put that in the load."
+                )
+            )
+        power = float(highest_capacities(self.units) @ self.units.count) if self.units else 0.0
+        power += sum(store.power for store in stores) + sum(each.power for each in responses)
+        power += 0 if profile is None else float(profile.max(initial=0))
+        return replace(system, stores=fed[: len(system.stores)]), after, power
 
 
 def _credit(
     measure: Measure,
-    before: PowerSystem,
-    added_units: Fleet | None,
-    index: Literal["LOLE", "EENS"],
-    added_profile: Profile | None,
-    added_storage: Table | None,
+    units: Fleet,
+    load: Load,
+    added: _Added,
+    index: targets.Index,
     tolerance: float,
     plan: SimulationPlan,
+    **more: Any,
 ) -> Credit:
-    (area,) = before.areas
-    profile = None if added_profile is None else _output(added_profile, area.load)
-    if added_units is None and profile is None and not added_storage:
-        raise InputError(
-            phrase("Nothing is added. Give added units, an added profile or added storage.")
-        )
-    added_stores = stores_of(added_storage)
-    fleet = area.fleet + added_units if added_units else area.fleet
-    net = area.load if profile is None else with_profile(area.load, profile)
-    after = replace(
-        before,
-        areas=(replace(area, fleet=fleet, load=net),),
-        stores=(*before.stores, *added_stores),
-    )
-    added = added_units.installed if added_units else 0.0
-    added += sum(store.power for store in added_stores)
-    added += 0 if profile is None else float(profile.max(initial=0))
-    if not after.stores:
+    """`more` are keywords of `system_of`."""
+    stored, responding = more["storage"] or added.storage, more["demand_response"]
+    if simulated := stored or responding or added.demand_response:
+        in_time_order(load, (STORAGE if stored else DEMAND_RESPONSE).label)
+    # Without these, the risk of each year and that of all years together give the same credit.
+    if not (simulated or more["maintenance"] or more["summer"]):
+        more["weather_years"] = 1
+    before, after, power = added.to(system_of(units, load, **more))
+    if not simulated:
         old, new = (one_area_indices(as_one_period(system)) for system in (before, after))
-        return Credit(Estimate(exact_credit(old, new, measure, index), 0.0), added)
-    if profile is not None and profile.min() < 0:
-        raise InputError(
-            phrase("Added profile: beside storage it must not be below 0. Put that in the load.")
-        )
-    found = simulated_credit(before, after, added, measure, index, plan, tolerance, study_workers())
-    return Credit(found, added)
+        return Credit(Estimate(exact_credit(old, new, measure, index), 0.0), power)
+    found = simulated_credit(before, after, power, measure, index, plan, tolerance, study_workers())
+    return Credit(found, power)
 
 
 @cell_function(
@@ -161,20 +180,38 @@ def elcc(
     weather_years: WeatherYears = 1,
     maintenance: Maintenance = None,
     load_sd: LoadSd = 0,
+    added_demand_response: AddedResponses = None,
+    demand_response: ExistingResponses = None,
+    inflows: InflowsInTime = None,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
 ) -> Credit:
     """The largest constant MW of extra load that an addition carries with no rise in risk.
 
     This is the effective load-carrying capability. It is exact for units and profiles, and
-    simulated, with a standard error, if there is any storage. If there is no risk to compare, or
-    noise hides the answer, it gives #N/A.
+    simulated, with a standard error, if there is any storage or demand response. If there is no
+    risk to compare, or noise hides the answer, it gives #N/A. For a resource in one area of
+    several, use REL_SIMULATE.
 
     LOLE rises in steps. With few units and few levels of load, the credit includes the room up to
     the next step, and can exceed the addition. EENS has no steps.
     """
-    plan = SimulationPlan(years, seed, most_effort=most_effort())
-    before = _system(units, load, storage, added_storage, weather_years, maintenance, load_sd)
-    added = (added_units, index, added_profile, added_storage)
-    return _credit("ELCC", before, *added, tolerance, plan)
+    return _credit(
+        "ELCC",
+        units,
+        load,
+        _Added(added_units, added_profile, added_storage, added_demand_response, inflows),
+        index,
+        tolerance,
+        SimulationPlan(years, seed, most_effort=most_effort()),
+        storage=storage,
+        weather_years=weather_years,
+        maintenance=maintenance,
+        load_sd=load_sd,
+        demand_response=demand_response,
+        unit_ratings=unit_ratings,
+        summer=summer,
+    )
 
 
 @cell_function(
@@ -197,13 +234,31 @@ def efc(
     weather_years: WeatherYears = 1,
     maintenance: Maintenance = None,
     load_sd: LoadSd = 0,
+    added_demand_response: AddedResponses = None,
+    demand_response: ExistingResponses = None,
+    inflows: InflowsInTime = None,
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
 ) -> Credit:
     """The least MW of capacity that never fails which lowers the risk as far as an addition does.
 
     This is the equivalent firm capacity. Like REL_ELCC, it is exact for units and profiles and
-    simulated if there is any storage, and gives #N/A if zero risk or noise hides the answer.
+    simulated if there is any storage or demand response, and gives #N/A if zero risk or noise hides
+    the answer.
     """
-    plan = SimulationPlan(years, seed, most_effort=most_effort())
-    before = _system(units, load, storage, added_storage, weather_years, maintenance, load_sd)
-    added = (added_units, index, added_profile, added_storage)
-    return _credit("EFC", before, *added, tolerance, plan)
+    return _credit(
+        "EFC",
+        units,
+        load,
+        _Added(added_units, added_profile, added_storage, added_demand_response, inflows),
+        index,
+        tolerance,
+        SimulationPlan(years, seed, most_effort=most_effort()),
+        storage=storage,
+        weather_years=weather_years,
+        maintenance=maintenance,
+        load_sd=load_sd,
+        demand_response=demand_response,
+        unit_ratings=unit_ratings,
+        summer=summer,
+    )

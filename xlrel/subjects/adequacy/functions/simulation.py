@@ -1,38 +1,32 @@
 """Simulated adequacy: any network, with storage."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cache, partial
-from typing import Annotated, Literal
+from dataclasses import replace
+from typing import Annotated
 
-import numpy as np
-
-from xlrel.adequacy.credit import Measure
-from xlrel.adequacy.power_system import Rule
+from xlrel.adequacy import targets
 from xlrel.adequacy.simulation import run
-from xlrel.adequacy.simulation.credit import simulated_credit
-from xlrel.adequacy.simulation.estimates import Simulation
 from xlrel.cells.arguments import Choice, Number, Range, TableOf, Text
-from xlrel.cells.output import Rows, to_rows
 from xlrel.cells.registry import cell_function
-from xlrel.cells.results import Result, Results
-from xlrel.errors import NoAnswerError
 from xlrel.language import phrase
-from xlrel.probability.sampling import Estimate
 from xlrel.probability.streams import DEFAULT_SEED
 from xlrel.subjects.adequacy.functions.adequacy import CommonLoadSd, LoadScale, Maintenance, Units
-from xlrel.subjects.adequacy.functions.area_results import RULE_NAMES
+from xlrel.subjects.adequacy.functions.area_rules import RULE as RULE
+from xlrel.subjects.adequacy.functions.area_rules import AreaCosts, AreaRule
+from xlrel.subjects.adequacy.functions.arguments import Summer, UnitRatings
+from xlrel.subjects.adequacy.functions.simulated_systems import simulated
+from xlrel.subjects.adequacy.functions.simulation_results import SIMULATED, SimulationQuery
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS
-from xlrel.subjects.adequacy.tables.power_system import system_of
+from xlrel.subjects.adequacy.tables.demand_response import DEMAND_RESPONSE
+from xlrel.subjects.adequacy.tables.inflows import INFLOWS, Inflows, read_inflows
 from xlrel.subjects.adequacy.tables.profiles import PROFILES
 from xlrel.subjects.adequacy.tables.storage import STORAGE
 from xlrel.subjects.adequacy.tables.ties import TIES, area_numbers
-from xlrel.subjects.series.functions.estimates import Seed, with_error
+from xlrel.subjects.series.functions.estimates import Seed
 from xlrel.tables.grid import Grid
 from xlrel.tables.schema import BETWEEN_ZERO_AND_ONE, POSITIVE, WHOLE_FROM_ONE
 from xlrel.tables.table import Table
+from xlrel.tables.text import name_of
 from xlrel.workers import study_workers
 
 CATEGORY = "Simulation"
@@ -44,7 +38,7 @@ YEARS = Number(
 )
 METHOD = Choice(
     "chronological (the default), sampling of independent states, or importance sampling of them, "
-    "which is for small risks. Storage and LOLF need the first.",
+    "which is for small risks. Storage, demand response, credits and LOLF need the first.",
     {
         "chronological": "sequential",
         "sampling": "state sampling, non-sequential",
@@ -56,9 +50,6 @@ TARGET_ERROR = Number(
     "The number of years is then the most.",
     BETWEEN_ZERO_AND_ONE,
 )
-RULE = Choice(
-    "Whether an area is served last (the default) or first of those short.", ("last", "first")
-)
 WEATHER_YEARS = Number(
     "How many years the load rows hold; else 1. Each sample draws one, and results are for one. "
     "Dates say where each begins; rows without them are divided equally.",
@@ -66,187 +57,31 @@ WEATHER_YEARS = Number(
 )
 LEVEL = Number("The share of years for the quantile and CVaR; else 0.95.", BETWEEN_ZERO_AND_ONE)
 USUAL_LEVEL = 0.95
-TOLERANCE = Number("The MW at which a simulated search stops; else 0.2% of the addition.", POSITIVE)
-INDEX = Choice("The index of risk: LOLE (the default) or EENS.", {"LOLE": "LOLH", "EENS": "EUE"})
+TOLERANCE = Number(
+    "The MW at which a simulated search stops; else 0.2% of the addition, or for firm needed at "
+    "most 0.02% of the peak.",
+    POSITIVE,
+)
+INDEX = Choice(
+    "The index of risk: LOLE (the default), EENS or LOLE days.",
+    {"LOLE": "LOLH", "EENS": "EUE", "LOLE days": ""},
+)
+TARGET = Number("For firm needed: the most that the index may be, in h, days or MWh.", POSITIVE)
 
 Years = Annotated[int | None, YEARS]
-Index = Annotated[Literal["LOLE", "EENS"], INDEX]
+Index = Annotated[targets.Index, INDEX]
 Tolerance = Annotated[float, TOLERANCE]
 WeatherYears = Annotated[int, WEATHER_YEARS]
 Storage = Annotated[
     Table | None, TableOf("Stores: Power and Energy, and more.", STORAGE, allow_empty=True)
 ]
-
-
-@dataclass(frozen=True)
-class SimulationQuery:
-    """A simulation, as seen for one area or for the whole system."""
-
-    run: Simulation
-    credit: Callable[[Measure], Estimate]
-    area: int | None = None
-    rule: Rule = "last"
-    level: float = USUAL_LEVEL
-
-    def whole(self) -> Simulation:
-        if self.area is not None:
-            raise NoAnswerError(phrase("This result is for the whole system. Leave the area out."))
-        return self.run
-
-    def storage_credit(self, measure: Measure) -> Estimate:
-        self.whole()
-        return self.credit(measure)
-
-    def area_rule(self) -> str:
-        if self.area is None:
-            raise NoAnswerError(phrase("The whole system's figures do not depend on a rule."))
-        return self.rule
-
-
-def _by_area(view: SimulationQuery) -> Rows:
-    found, getters = view.run, {"LOLE": view.run.lole, "EENS": view.run.eens}
-    with suppress(NoAnswerError):
-        found.lolf()
-        getters |= {"LOLF": found.lolf, "LOLE days": found.lole_days}
-    rows: list[list[object]] = [[phrase("Area"), *_with_errors(*getters), phrase("Rule")]]
-    for number, name in enumerate(found.system.names):
-        rows.append(
-            [name, *_pairs(*(get(number) for get in getters.values())), RULE_NAMES[view.rule]]
-        )
-    return to_rows(rows)
-
-
-def _flows(view: SimulationQuery) -> Rows:
-    if not (flows := view.run.flows()):
-        raise NoAnswerError(phrase("There is no tie that can carry anything."))
-    header = [
-        phrase("From"),
-        phrase("To"),
-        *_with_errors(phrase("Mean"), phrase("Probability"), phrase("Saturation")),
-    ]
-    return to_rows([header, *([*flow[:2], *_pairs(*flow[2:])] for flow in flows)])
-
-
-def _tail(view: SimulationQuery) -> Rows:
-    whole = view.whole()
-    rows: list[list[object]] = [
-        [
-            phrase("Level"),
-            phrase("Share of years beyond"),
-            *_with_errors(phrase("Quantile"), "CVaR"),
-        ]
-    ]
-    for beyond in (0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0001):
-        level = 1 - beyond
-        try:
-            rows.append([level, beyond, *_pairs(whole.quantile(level), whole.cvar(level))])
-        except NoAnswerError:
-            if len(rows) == 1:
-                raise
-    return to_rows(rows)
-
-
-def _storage_credit(
-    found: Simulation,
-    plan: run.SimulationPlan,
-    index: Literal["LOLE", "EENS"],
-    tolerance: float,
-    measure: Measure,
-) -> Estimate:
-    """That of all stores together, over the years that were `found` to be needed."""
-    system = found.system
-    if not system.stores:
-        raise NoAnswerError(
-            phrase("The {measure} is that of the storage, and there is none.", measure=measure)
-        )
-    homes, powers = zip(*((store.area, store.power) for store in system.stores), strict=True)
-    added = np.bincount(homes, powers, len(system.areas))
-    plan = replace(plan, years=found.tally.samples, target_error=0)
-    without = replace(system, stores=())
-    return simulated_credit(
-        without, system, added, measure, index, plan, tolerance, study_workers()
-    )
-
-
-def _credit_results(measure: Measure, help: str) -> Iterator[Result[SimulationQuery]]:
-    for result in with_error(measure, help, lambda v: v.storage_credit(measure), "MW"):
-        yield replace(result, listed=False)
-
-
-def _with_errors(*names: str) -> list[str]:
-    return [text for name in names for text in (name, phrase("{name} error", name=name))]
-
-
-def _pairs(*estimates: Estimate) -> list[float]:
-    return [number for each in estimates for number in (each.value, each.error)]
-
-
-SIMULATED = Results[SimulationQuery](
-    *with_error(
-        "LOLE", "Expected hours of loss of load.", lambda v: v.run.lole(v.area), "h", "LOLH"
-    ),
-    *with_error(
-        "EENS", "Expected energy not supplied.", lambda v: v.run.eens(v.area), "MWh", "EUE"
-    ),
-    *with_error("LOLP", "The share of the time with loss of load.", lambda v: v.run.lolp(v.area)),
-    *with_error("EPNS", "Mean power not supplied.", lambda v: v.run.epns(v.area), "MW"),
-    *with_error(
-        "NEENS", "EENS as a share of the energy demanded.", lambda v: v.run.neens(v.area), "ppm"
-    ),
-    *with_error(
-        "LOLE days",
-        "Expected days with loss of load at any time.",
-        lambda v: v.run.lole_days(v.area),
-        "days",
-    ),
-    *with_error(
-        "LOLF",
-        "Expected number of shortfalls, seen each hour or each shorter row.",
-        lambda v: v.run.lolf(v.area),
-        "events",
-    ),
-    *with_error(
-        "duration", "The mean length of a shortfall.", lambda v: v.run.duration(v.area), "h"
-    ),
-    *with_error("depth", "The mean size of a shortfall.", lambda v: v.run.depth(v.area), "MW"),
-    *with_error(
-        "quantile",
-        "The unserved energy that the level's share of years stays within.",
-        lambda v: v.whole().quantile(v.level),
-        "MWh",
-        "VaR",
-    ),
-    *with_error(
-        "CVaR",
-        "The mean unserved energy of the years beyond the quantile.",
-        lambda v: v.whole().cvar(v.level),
-        "MWh",
-    ),
-    *with_error(
-        "discharged", "The energy that stores give.", lambda v: v.whole().discharged(), "MWh"
-    ),
-    Result(
-        "years", "The samples that were drawn.", lambda v: v.run.tally.samples, synonyms="samples"
-    ),
-    Result(
-        "short years",
-        "Those with loss of load. Under about 30, the errors are themselves unsure.",
-        lambda v: v.run.tally.short,
-    ),
-    Result("rule", "Whether the area was served last or first.", SimulationQuery.area_rule),
-    Result("areas", "A table of each area's indices.", _by_area, listed=False),
-    Result(
-        "flows",
-        "A table of each way between areas: mean MW, and the time in use and at its limit.",
-        _flows,
-        listed=False,
-    ),
-    Result(
-        "tail", "A table of quantiles and CVaR of a year's unserved energy.", _tail, listed=False
-    ),
-    *_credit_results("ELCC", "The extra load that the storage carries with no rise in risk."),
-    *_credit_results("EFC", "The firm capacity that lowers the risk as far as the storage does."),
-)
+Responses = Annotated[
+    Table | None,
+    TableOf("Demand response: Power, and its limits.", DEMAND_RESPONSE, allow_empty=True),
+]
+InflowsInTime = Annotated[
+    Inflows | None, Range("MW into reservoirs: a column for each Name.", read_inflows, INFLOWS)
+]
 
 
 def most_effort() -> float:
@@ -255,6 +90,18 @@ def most_effort() -> float:
 
 def _as_given(grid: Grid, _: str) -> Grid:
     return grid
+
+
+def _names(grid: Grid, _: str) -> tuple[str, ...]:
+    return tuple(filter(None, (name_of(cell) for _, _, cell in grid.filled())))
+
+
+RESOURCE = Range(
+    "Whose credit is wanted: the Name of units, storage or demand response, a column of Profiles "
+    'or a word of several, such as "wind", or else "storage", "demand response" or "profiles". '
+    "A range names several.",
+    _names,
+)
 
 
 @cell_function(
@@ -273,7 +120,7 @@ def simulate(
     years: Years = None,
     seed: Seed = DEFAULT_SEED,
     area: Annotated[str, Text("The name of one area. Left out, the whole system.")] = "",
-    rule: Annotated[Rule, RULE] = "last",
+    rule: AreaRule = "last",
     method: Annotated[run.Method, METHOD] = "chronological",
     target_error: Annotated[float, TARGET_ERROR] = 0,
     profiles: Annotated[
@@ -285,39 +132,59 @@ def simulate(
     load_scale: LoadScale = 1,
     load_sd: CommonLoadSd = 0,
     credit_index: Annotated[
-        Literal["LOLE", "EENS"],
-        replace(INDEX, help="The index that measures ELCC and EFC: LOLE (the default) or EENS."),
+        targets.Index,
+        replace(INDEX, help="The index of the credits: LOLE (the default), EENS or LOLE days."),
     ] = "LOLE",
     tolerance: Tolerance = 0,
+    demand_response: Responses = None,
+    inflows: InflowsInTime = None,
+    area_costs: AreaCosts = None,
+    resource: Annotated[tuple[str, ...], RESOURCE] = (),
+    target: Annotated[float, TARGET] = 0,
+    target_index: Annotated[
+        targets.Index,
+        replace(INDEX, help="The index of the target: LOLE (the default), EENS or LOLE days."),
+    ] = "LOLE",
+    unit_ratings: UnitRatings = None,
+    summer: Summer = (),
 ) -> SimulationQuery:
     """Simulated loss-of-load indices of any network, with storage, each with its standard error.
 
     Units, ties and stores start in their long-run state, fail and are repaired in continuous time,
     and are seen once an hour, or once a row if rows are shorter. Each area serves its own load,
     then surplus flows over the ties. Stores cover what is left, the longest-lasting first, and
-    recharge from any surplus.
+    demand response is the last resort. Surplus then pays back load and recharges stores.
 
     Results are for one run of the load rows, or one weather year. The same seed gives the same
     digits, and two variants of a system share the outages of what they have in common. Each sample
-    year draws one load error, which is the same in all its hours and common to all areas.
+    year draws one load error or factor, which is the same in all its hours and common to all areas.
 
-    ELCC and EFC are those of all stores together. Extra load is spread in proportion to the areas'
-    peaks, and firm capacity stands where the stores do.
+    ELCC and EFC are those of the resources that are named, or else of all stores together, from 0
+    to their power. Extra load and the capacity needed are spread in proportion to the areas' peaks,
+    and the firm capacity of an EFC stands where the resources do. With an area, its own risk
+    counts, and extra load and the capacity needed go there.
     """
-    system = system_of(
+    shared = simulated(
         units,
         loads,
-        ties,
-        profiles,
+        run.SimulationPlan(years, seed, method, target_error, rule, most_effort()),
+        ties=ties,
+        profiles=profiles,
         storage=storage,
         maintenance=maintenance,
         load_scale=load_scale,
         load_sd=load_sd,
         weather_years=weather_years,
-        label=phrase("Loads"),
+        demand_response=demand_response,
+        inflows=inflows,
+        area_costs=area_costs,
+        unit_ratings=unit_ratings,
+        summer=summer,
     )
-    number = area_numbers([area], system.names, ["area"], "", phrase("Loads"))[0] if area else None
-    plan = run.SimulationPlan(years, seed, method, target_error, rule, most_effort())
-    found = run.simulate(system, plan, study_workers())
-    credit = cache(partial(_storage_credit, found, plan, credit_index, tolerance))
-    return SimulationQuery(found, credit, number, rule, level)
+    names = shared.system.names
+    number = area_numbers([area], names, ["area"], "", phrase("Loads"))[0] if area else None
+    if resource:
+        shared.together(resource)  # a slip in a name is refused, whatever the result
+    return SimulationQuery(
+        shared, number, rule, level, resource, credit_index, tolerance, target, target_index
+    )
