@@ -21,9 +21,9 @@ Found = TypeVar("Found")
 
 _STATES_AT_ONCE, _MOST_ROWS_AT_ONCE = 400_000, 12_000
 # A sample is taken after so much work. It may spend this much beside the work of its rows.
-_FIRST_LOOK, _SETUP = 3e9, 3e9
+_FIRST_LOOK, _SETUP = 5e9, 3e9
 # The riskiest rows cost the most. So they are sampled in strata that end at these shares of them.
-_STRATA = np.array([0, 1 / 256, 1 / 64, 1 / 16, 1 / 4, 1])
+_STRATA = np.array([0, 1 / 64, 1 / 8, 1])
 
 
 class RowQueue(Generic[Found]):
@@ -50,32 +50,34 @@ class RowQueue(Generic[Found]):
     def next(self, meter: WorkMeter) -> tuple[RowBatch, Found]:
         """As many rows as fit."""
         rows = self.rows[self.done : min(self.done + self._size, self.stop)]
-        batch, found = self._run(rows, meter)
+        batch, found, fitting = self._run(rows, meter)
         self.done += len(batch.rows)
-        # Rows that are less risky may need less room, but seldom more.
-        self._size = min(self._fitting(batch), len(batch.rows) * 1000)
+        self._size = min(fitting, 1000 * len(batch.rows))
         return batch, found
 
     def work_per_row(self, rows: Ints, meter: WorkMeter, waiting: int) -> float:
         """Judged by these rows, if `waiting` rows were to be worked off."""
-        batch, _ = self._run(rows, meter)
-        together = min(self._fitting(batch), waiting)
-        return (meter.work - meter.setup) / len(batch.rows) + meter.setup / together
+        batch, _, fitting = self._run(rows, meter)
+        return (meter.work - meter.setup) / len(batch.rows) + meter.setup / min(fitting, waiting)
 
-    def _run(self, rows: Ints, meter: WorkMeter) -> tuple[RowBatch, Found]:
+    def _run(self, rows: Ints, meter: WorkMeter) -> tuple[RowBatch, Found, int]:
+        """The first of these rows that fit, what is found in them, and how many such would fit."""
         spacing = Spacing(self.system.step, self.system.slack)
         while True:
-            batch, meter.widest = RowBatch(rows, spacing, meter, self.tally, self.allowance), 1
+            batch = RowBatch(rows, spacing, meter, self.tally, self.allowance)
+            work, setup, meter.widest = meter.work, meter.setup, 1
             try:
-                return batch, self.measure(batch)
+                found = self.measure(batch)
+                break
             except TooWideError:
                 if len(rows) == 1:
                     raise
                 rows = rows[: len(rows) // 8 + 1 if len(rows) > 8 else 1]
-
-    def _fitting(self, batch: RowBatch) -> int:
-        fitting = int(len(batch.rows) * _STATES_AT_ONCE / batch.meter.widest)
-        return max(min(fitting, _MOST_ROWS_AT_ONCE), 1)
+        work, setup = meter.work - work, meter.setup - setup
+        # Small arrays stay in the processor's cache, but each batch costs its setup again.
+        fewest = _STATES_AT_ONCE / meter.widest
+        times = np.clip(4 * setup / max(work - setup, 1), fewest, 3 * fewest)
+        return batch, found, int(np.clip(len(rows) * times, 1, _MOST_ROWS_AT_ONCE))
 
 
 def worked_off(

@@ -21,7 +21,7 @@ State = TypeVar("State")
 Worth = Callable[[], tuple[Floats, Floats]]
 
 # Past so many stretches, so many on the same points, or so many terms in one, they are laid out.
-_MOST_APART, _MOST_ALIKE, _MOST_TERMS = 12, 3, 6
+_MOST_APART, _MOST_ALIKE, _MOST_TERMS = 24, 3, 12
 # The rounding error of a running sum, and how much of it a difference of such sums may keep.
 _ROUNDING_OF_SUMS, _MOST_ROUNDING = 2e-15, 1e-11
 
@@ -204,9 +204,9 @@ class RowBatch:
             stretches.append(Stretch.of(replace(segment, start=below * self.step, mass=mass)))
         return replace(distribution, stretches=self._joined(stretches, most_alike=1))
 
-    def negligible(self, bounds: Floats) -> Bools:
-        """The rows in which the allowance covers so much probability. It is then spent."""
-        covered = bounds <= self.allowance / 256
+    def negligible(self, bounds: Floats, parts: int = 256) -> Bools:
+        """The rows in which one of so many `parts` of the allowance covers these probabilities."""
+        covered = bounds <= self.allowance / parts
         self.allowance -= float(bounds.max(where=covered, initial=0))
         return covered
 
@@ -297,7 +297,7 @@ class RowBatch:
         self.meter.spend(4 * PASS * logs.size, setup=2 * CALL)
         with np.errstate(all="ignore"):
             logs = logs + tilts * whole.origin + whole.cumulant(tilts * self.step)
-            return np.where(self.negligible(np.exp(np.fmin.reduce(logs))), high, low)
+            return np.where(self.negligible(np.exp(np.fmin.reduce(logs)), 32), high, low)
 
     def _tails(
         self,

@@ -14,6 +14,8 @@ from xlrel.probability.arrays import Floats, Ints, can_view, floats
 
 TailKind = Literal["under", "over", "excess"]
 
+_BLOCK = 64
+
 
 @dataclass(frozen=True)
 class Spacing:
@@ -80,12 +82,35 @@ def convolved(short: Floats, long: Floats, first: Ints, width: int) -> Floats:
         return mass if (short == 1).all() else np.multiply(mass, short, out=mass)
     if len(short) == len(long) == 1 < rows:
         return windows(np.convolve(short[0], long[0])[None], first, width)
+    if is_by_blocks(short, long, rows):
+        return _by_blocks(short, long, first, width)
     short = np.broadcast_to(short, (rows, reach + 1))
     if width >= long.shape[1]:
         long = np.broadcast_to(long, (rows, long.shape[1]))
         return windows(floats(list(map(np.convolve, short, long))), first, width)
     needed = windows(long, first - reach, width + reach)
     return floats(list(map(np.correlate, needed, np.ascontiguousarray(short[:, ::-1]))))
+
+
+def is_by_blocks(short: Floats, long: Floats, rows: int) -> bool:
+    """Whether a convolution is made of products of matrices, which are twice as quick."""
+    return len(long) == 1 and len(short) == rows >= 16 and long.size < 50_000
+
+
+def _by_blocks(short: Floats, long: Floats, first: Ints, width: int) -> Floats:
+    """Each block of the convolution, for all the rows whose windows it meets."""
+    size, terms = min(_BLOCK, width), short.shape[1]
+    order = np.argsort(first)
+    starts = first[order] // size
+    blocks, turned = (width + size - 2) // size + 1, short[order, ::-1]
+    begins = np.arange(starts[0] * size, (starts[-1] + blocks - 1) * size + terms) - terms + 1
+    shifted, found = windows(long, begins, size), np.empty((len(first), blocks, size))
+    for block in np.unique(np.unique(starts)[:, None] + np.arange(blocks)).tolist():
+        low, high = np.searchsorted(starts, [block - blocks + 1, block + 1])
+        at = (block - starts[0]) * size
+        places = order[low:high], block - starts[low:high]
+        found[places] = turned[low:high] @ shifted[at : at + terms]
+    return windows(found.reshape(len(first), -1), first % size, width)
 
 
 def sums_from_end(mass: Floats) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 
 from xlrel.adequacy.areas.bands import Spans, band_sums, corner_sums
 from xlrel.adequacy.areas.budget import CALL, PASS, WorkMeter
-from xlrel.adequacy.areas.segments import Segment, Spacing, convolved, windows
+from xlrel.adequacy.areas.segments import Segment, Spacing, convolved, is_by_blocks, windows
 from xlrel.probability.arrays import Bools, Floats, Ints, floats
 
 # Two whole tables are convolved if that takes so many products, even for the sake of few rows.
@@ -255,6 +255,7 @@ class LatticeSum:
         width = max(int(counts.max()), 1)
         lines = max(len(short.mass), len(long.mass))
         products = lines * short.size * (long.size if lines < len(live) else min(width, long.size))
+        products //= 2 if is_by_blocks(short.mass, long.mass, len(live)) else 1
         states = len(rows) * width + len(live) * short.size
         batch.meter.spend(products + PASS * states, states, 3 * CALL)
         found = _cleared(convolved(short.mass, long.mass, low[live] - at, width), counts)
