@@ -204,11 +204,11 @@ def test_hourly_ratings_of_a_few_units_need_one_table(monkeypatch):
 def test_too_many_hourly_units_are_refused_with_a_way_out():
     units = [
         ["Name", "Capacity", "FOR", "Count"],
-        *([name, ord(name) + 50, 0.1, 20] for name in "ABCD"),
+        *([name, ord(name) + 50, 0.1, 200] for name in "ABCDEFGH"),
     ]
-    ratings = [[f"{name} FOR" for name in "ABCD"], *np.random.default_rng(1).random((8736, 4))]
-    with pytest.raises(LimitError, match=r"8,736 outage tables.*REL_SIMULATE"):
-        call("REL_LOLE", [*units, ["E", 1, 0.1, 1]], rts_load(), unit_ratings=ratings)
+    ratings = [[f"{name} FOR" for name in "ABCDEFGH"], *np.random.default_rng(1).random((1000, 8))]
+    with pytest.raises(LimitError, match=r"1,000 outage tables.*REL_SIMULATE"):
+        call("REL_LOLE", units, rts_load()[:1000], unit_ratings=ratings)
 
 
 def test_lolf_is_left_out_where_too_many_units_change_at_a_risky_hour(monkeypatch):

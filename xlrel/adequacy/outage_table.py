@@ -91,7 +91,7 @@ def gridded_outages(fleet: Fleet, resolution: float = 0, frequencies: bool = Fal
                 finest=round_up(finest),
             )
         )
-    lattice = Lattice.of_step(resolution or round_up(8 * finest))
+    lattice = Lattice.of_step(resolution or automatic_step(fleet))
     rounded = lattice.bracket(np.append(fleet.capacity[rows], fleet.derating[rows]))[1].any()
     series = series_in(_on_lattice(fleet, lattice, frequencies))
     return OutageTable(series, lattice.step if rounded else 0)
@@ -140,6 +140,11 @@ def finest_step(fleet: Fleet) -> float:
     reach = fleet.outage_mean + largest + np.sqrt(largest**2 + 1386 * fleet.outage_variance)
     span = min(fleet.installed, float(reach))
     return span / min(MOST_STATES, MOST_WORK / max(int(fleet.count.sum()), 1))
+
+
+def automatic_step(fleet: Fleet) -> float:
+    """That of the grid for a fleet which has no exact table."""
+    return round_up(8 * finest_step(fleet) or 1)
 
 
 def round_up(step: float) -> float:

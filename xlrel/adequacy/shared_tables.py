@@ -11,11 +11,16 @@ import numpy as np
 from xlrel.adequacy.available_capacity import AvailableCapacity
 from xlrel.adequacy.fleet import Fleet, with_ratings
 from xlrel.adequacy.lattice_table import LatticeTable, Outages, series_in
-from xlrel.adequacy.outage_table import OutageTable, check_units, fits_budget
-from xlrel.adequacy.table_budget import OVERHEAD, ROW_COST, TableSize, check_tables
+from xlrel.adequacy.outage_table import MOST_WORK, OutageTable, check_units, fits_budget
+from xlrel.adequacy.table_budget import PASS_COST, ROW_COST, TableSize, check_tables
+from xlrel.errors import NoAnswerError
+from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.lattice import Lattice, common_lattice
 from xlrel.probability.series import ProbabilitySeries
+
+# Tables with frequencies take so many times the work.
+_COST_OF_FREQUENCIES = 6
 
 # How many units there are of each kind.
 _Units = dict[int, int]
@@ -40,14 +45,11 @@ def shared_supplies(fleets: Sequence[Fleet], resolution: float = 0) -> list[Avai
     # A unit that changes is added again for each halving of the fleets, or for each fleet.
     changes = (ratings[1:] != ratings[:-1]).any(axis=1).sum() / len(fleets)
     passes = 5 + min(changes * math.log2(len(fleets)), len(count))
-    check_tables(
-        len(fleets),
-        sum(tables * size.states(step) for step, tables in steps),
-        sum(tables * (size.points(step) + 5 * OVERHEAD) * passes for step, tables in steps),
-    )
+    work = sum(tables * (size.points(step) + PASS_COST) * passes for step, tables in steps)
+    check_tables(len(fleets), sum(tables * size.states(step) for step, tables in steps), work)
     for lattice, own in lattices.items():
         if lattice and fits_budget(size.largest, lattice.step) and len(own) > 1:
-            family = _Family(kinds, [members[k] for k in own], lattice)
+            family = _Family(kinds, [members[k] for k in own], lattice, work)
             for place, number in enumerate(own):
                 supplies[number] = _SharedCapacity(fleets[number], resolution, family, place)
     return supplies
@@ -124,6 +126,7 @@ class _Family:
     kinds: Fleet
     members: Sequence[_Units]
     lattice: Lattice
+    work: float
 
     @cached_property
     def plain(self) -> list[Outages]:
@@ -131,6 +134,12 @@ class _Family:
 
     @cached_property
     def with_frequencies(self) -> list[Outages]:
+        if _COST_OF_FREQUENCIES * self.work > MOST_WORK:
+            raise NoAnswerError(
+                phrase(
+                    "The units change too often for an exact LOLF or duration. Use REL_SIMULATE."
+                )
+            )
         return self._tables(frequencies=True)
 
     @cached_property

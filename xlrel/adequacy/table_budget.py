@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from xlrel.adequacy.fleet import Fleet
-from xlrel.adequacy.outage_table import MOST_STATES, MOST_WORK, fits_budget
+from xlrel.adequacy.outage_table import MOST_WORK, automatic_step, fits_budget
 from xlrel.errors import LimitError
 from xlrel.language import phrase
 
@@ -14,6 +14,8 @@ MOST_PERIOD_STATES = 50_000_000
 
 #: What a table costs however short it is, and each row of its fleet, in states.
 OVERHEAD, ROW_COST = 2000, 30
+#: What adding a unit to a table costs however short it is, in points.
+PASS_COST = 30_000
 # The logarithm of the least probability that a table keeps.
 _LEAST = -691
 
@@ -28,7 +30,7 @@ class TableSize:
         """The length of a table on a lattice of this step, or with a step of 0 on none."""
         if step and fits_budget(self.largest, step):
             return self._reach / step
-        return min(self._combinations, MOST_STATES / 8)
+        return min(self._combinations, self._reach / automatic_step(self.largest))
 
     def states(self, step: float) -> float:
         """How many of those points occur."""
