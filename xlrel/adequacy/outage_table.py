@@ -80,7 +80,6 @@ def fits_budget(fleet: Fleet, step: float) -> bool:
 def gridded_outages(fleet: Fleet, resolution: float = 0, frequencies: bool = False) -> OutageTable:
     """The table on a grid that keeps the mean: that of `resolution`, or one in the budget."""
     check_units(fleet)
-    rows = failing_rows(fleet)
     finest = finest_step(fleet)
     if 0 < resolution < finest:
         raise LimitError(
@@ -92,9 +91,15 @@ def gridded_outages(fleet: Fleet, resolution: float = 0, frequencies: bool = Fal
             )
         )
     lattice = Lattice.of_step(resolution or automatic_step(fleet))
-    rounded = lattice.bracket(np.append(fleet.capacity[rows], fleet.derating[rows]))[1].any()
     series = series_in(_on_lattice(fleet, lattice, frequencies))
-    return OutageTable(series, lattice.step if rounded else 0)
+    return OutageTable(series, grid_step(fleet, lattice))
+
+
+def grid_step(fleet: Fleet, lattice: Lattice) -> float:
+    """That of the lattice, or 0 if every outage falls on one of its points."""
+    rows = failing_rows(fleet)
+    rounded = lattice.bracket(np.append(fleet.capacity[rows], fleet.derating[rows]))[1].any()
+    return lattice.step if rounded else 0
 
 
 def rounded_outages(fleet: Fleet, step: float, up: bool) -> ProbabilitySeries:

@@ -32,11 +32,19 @@ Periods = list[tuple[Rows, AvailableCapacity]]
 
 def refined_between(periods: Periods, low: Load, high: Load, sd: float, uses: int = 1) -> Periods:
     """The best supplies in the budget, for `uses` loads from `low` to `high` in each row."""
-    share = 1 / len(periods)
     return [
         (rows, _refined(supply, rows, low, high, sd, uses, share) if supply.is_coarse else supply)
-        for rows, supply in periods
+        for (rows, supply), share in zip(periods, _shares(periods, high), strict=True)
     ]
+
+
+def _shares(periods: Periods, load: Load) -> list[float]:
+    """Of the budget. A period's error is about its risk over its share, so roots make the least."""
+    if len(periods) == 1:
+        return [1]
+    roots = np.sqrt([s.lolp(load.levels[rows]) @ _rows(load, rows)[1] for rows, s in periods])
+    roots += 0.1 * roots.mean() or 1
+    return list(roots / roots.sum())
 
 
 def _refined(

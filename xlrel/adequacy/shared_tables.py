@@ -11,11 +11,19 @@ import numpy as np
 from xlrel.adequacy.available_capacity import AvailableCapacity
 from xlrel.adequacy.fleet import Fleet, with_ratings
 from xlrel.adequacy.lattice_table import LatticeTable, Outages, series_in
-from xlrel.adequacy.outage_table import MOST_WORK, OutageTable, check_units, fits_budget
+from xlrel.adequacy.outage_table import (
+    MOST_WORK,
+    OutageTable,
+    automatic_step,
+    check_units,
+    exact_table,
+    fits_budget,
+    grid_step,
+)
 from xlrel.adequacy.table_budget import PASS_COST, ROW_COST, TableSize, check_tables
 from xlrel.errors import NoAnswerError
 from xlrel.language import phrase
-from xlrel.probability.arrays import Floats, floats
+from xlrel.probability.arrays import floats
 from xlrel.probability.lattice import Lattice, common_lattice
 from xlrel.probability.series import ProbabilitySeries
 
@@ -48,10 +56,18 @@ def shared_supplies(fleets: Sequence[Fleet], resolution: float = 0) -> list[Avai
     work = sum(tables * (size.points(step) + PASS_COST) * passes for step, tables in steps)
     check_tables(len(fleets), sum(tables * size.states(step) for step, tables in steps), work)
     for lattice, own in lattices.items():
-        if lattice and fits_budget(size.largest, lattice.step) and len(own) > 1:
-            family = _Family(kinds, [members[k] for k in own], lattice, work)
-            for place, number in enumerate(own):
-                supplies[number] = _SharedCapacity(fleets[number], resolution, family, place)
+        if len(own) < 2:
+            continue
+        tree, exact = _Branch.of([members[k] for k in own]), not resolution
+        if not (lattice and fits_budget(size.largest, lattice.step)):
+            # If the units that they all have make too long a table, each fleet needs a grid.
+            common = kinds.with_counts([tree.common.get(kind, 0) for kind in range(len(kinds))])
+            if resolution or exact_table(common) is not None:
+                continue
+            lattice, exact = Lattice.of_step(automatic_step(size.largest)), False
+        family = _Family(kinds, tree, lattice, exact, work)
+        for place, k in enumerate(own):
+            supplies[k] = _SharedCapacity(fleets[k], resolution, family, place)
     return supplies
 
 
@@ -121,11 +137,15 @@ class _Branch:
 
 @dataclass(frozen=True, eq=False)
 class _Family:
-    """Fleets whose tables are built together, when the first is wanted."""
+    """Fleets whose tables are built together, when the first is wanted.
+
+    Unless they are `exact`, the `lattice` is a grid that outages are shared onto.
+    """
 
     kinds: Fleet
-    members: Sequence[_Units]
+    tree: _Branch
     lattice: Lattice
+    exact: bool
     work: float
 
     @cached_property
@@ -142,15 +162,9 @@ class _Family:
             )
         return self._tables(frequencies=True)
 
-    @cached_property
-    def off_lattice(self) -> Floats:
-        """Above 0 for each kind of unit whose outages are shared between points."""
-        sizes = floats([self.kinds.capacity, self.kinds.derating])
-        return floats(self.lattice.bracket(sizes)[1].sum(axis=0))
-
     def _tables(self, frequencies: bool) -> list[Outages]:
         empty = LatticeTable(self.kinds, self.lattice, frequencies)
-        return list(_Branch.of(self.members).tables(empty, {}))
+        return list(self.tree.tables(empty, {}))
 
 
 class _SharedCapacity(AvailableCapacity):
@@ -158,19 +172,14 @@ class _SharedCapacity(AvailableCapacity):
         super().__init__(fleet, resolution)
         self._family, self._place = family, place
 
-    @property
-    def is_coarse(self) -> bool:
-        return False
-
     @cached_property
     def _exact(self) -> Outages | None:
-        return None if self.resolution else self._family.plain[self._place]
+        return self._family.plain[self._place] if self._family.exact else None
 
     @cached_property
     def outages(self) -> OutageTable:
-        family = self._family
-        rounded = self.resolution and family.off_lattice[list(family.members[self._place])].any()
-        return OutageTable(series_in(family.plain[self._place]), self.resolution if rounded else 0)
+        outages = series_in(self._family.plain[self._place])
+        return OutageTable(outages, grid_step(self.fleet, self._family.lattice))
 
     @cached_property
     def available_with_frequencies(self) -> ProbabilitySeries:
