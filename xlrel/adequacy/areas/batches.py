@@ -15,7 +15,7 @@ from xlrel.adequacy.areas.budget import (
 from xlrel.adequacy.areas.distributions import RowBatch, Tallied
 from xlrel.adequacy.areas.segments import Spacing
 from xlrel.adequacy.areas.system import AreaImbalances
-from xlrel.probability.arrays import Ints
+from xlrel.probability.arrays import Floats, Ints
 
 Found = TypeVar("Found")
 
@@ -43,7 +43,7 @@ class RowQueue(Generic[Found]):
         self.system, self.measure, self.tally = system, measure, tally
         self.done, self.stop, self.allowance = 0, len(system.distinct[1]), 0.0
         self.rows: Ints = np.arange(self.stop)
-        self.ranks = system.distinct[0].sum(axis=1)
+        self.ranks: Floats = system.distinct[0] @ np.ones(len(system.names))
         # The first rows are few, as nothing can be dropped until some risk is known.
         self._size = _MOST_ROWS_AT_ONCE if light else 8 if len(system.names) <= 5 else 1
 

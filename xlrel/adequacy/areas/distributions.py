@@ -289,10 +289,12 @@ class RowBatch:
         scattered = self.merged(values.T, (mass * ~(under | over)).T)
         return LimitedSum(RowDistribution(*scattered, self._joined(parts), lost), outside)
 
-    def _floor(self, whole: Stretch, low: float, high: float, worth: Worth | None) -> Floats:
+    def _floor(
+        self, whole: Stretch, low: float, high: float, worth: Worth | None
+    ) -> Floats | float:
         """`high` in the rows where nothing up to it can show in the tally, and else `low`."""
         if worth is None or not self.allowance:
-            return floats([low])
+            return low
         tilts, logs = worth()
         self.meter.spend(4 * PASS * logs.size, setup=2 * CALL)
         with np.errstate(all="ignore"):
@@ -306,7 +308,7 @@ class RowBatch:
         sums: Sequence[Stretch],
         scattered: Floats,
         limit: float,
-        floors: Sequence[Floats] | None = None,
+        floors: Sequence[Floats | float] | None = None,
     ) -> Floats:
         """A tail of `x + y`, given that of their `scattered` values, and the `sums` of their
         stretches. It is the lower tail if those have `floors`, which take the limit's place."""

@@ -292,13 +292,15 @@ class Stretch:
         assert isinstance(self.source, LatticeTable)
         return self.source
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         return not self.first.any() and self.stop.min() == self.source.size
 
     def moved(self, shift: Floats | float, weight: Floats | float = 1) -> "Stretch":
         """Shifted, and with its probabilities multiplied."""
         weight = self.weight if np.all(weight == 1) else self.weight * weight
+        if weight is self.weight and np.size(shift) <= self.origin.size and not np.any(shift):
+            return self
         return Stretch(self.source, self.origin + shift, self.first, self.stop, weight, self.smooth)
 
     def mirrored(self, step: float = 0) -> "Stretch":
@@ -347,9 +349,17 @@ class Stretch:
         return found.times(self.weight)
 
     def _edge(self, limit: Floats | float, batch: Batch) -> Ints:
-        batch.meter.spend(4 * PASS * self.origin.size, setup=CALL * self.source.depth)
+        """The first point above a limit."""
+        if isinstance(limit, float | int) and limit in self._edges:
+            return self._edges[limit]
+        batch.meter.spend(4 * PASS * self.origin.size, setup=2 * CALL * self.source.depth)
         count = batch.spacing.count(self.origin, limit, self.source.size)
-        return np.minimum(np.maximum(count, self.first), self.stop)
+        edge = count if self.is_whole else np.minimum(np.maximum(count, self.first), self.stop)
+        return self._edges.setdefault(limit, edge) if isinstance(limit, float | int) else edge
+
+    @cached_property
+    def _edges(self) -> dict[float, Ints]:
+        return {}
 
     def cumulant(self, tilts: Floats) -> Floats:
         """As that of a table, and no less than is true."""

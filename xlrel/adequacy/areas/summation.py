@@ -139,6 +139,8 @@ class Summation:
 
     def _as_given(self, found: Sequence[Floats]) -> Floats:
         """The rows of all periods, in the order of the loads."""
+        if not self.system.periods:
+            return found[0]
         return floats(np.concatenate(found)[np.argsort(np.concatenate(self._rows))])
 
     def _by_row(self, parts: Sequence[RowSums], measure: Measure, tally: Tallied) -> list[Floats]:

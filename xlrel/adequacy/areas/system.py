@@ -185,7 +185,7 @@ class AreaImbalances:
             for laws in zip(self.laws, *(period.laws for period in self.periods), strict=True)
         )
         with np.errstate(over="ignore"):
-            return max(sum(extremes) + float(abs(self.loads).max(axis=0).sum()), 1e-200)
+            return max(sum(extremes) + sum(float(abs(load).max()) for load in self.loads.T), 1e-200)
 
     @property
     def slack(self) -> float:
@@ -211,11 +211,15 @@ class AreaImbalances:
         keys = self.loads if self.details is None else np.hstack([self.details, self.loads])
         # One key sorts ten times faster than several. At worst it leaves two like rows apart.
         order = np.argsort(sum(np.sqrt(2 + place) * key for place, key in enumerate(keys.T)))
-        ranked = keys[order]
-        fresh = np.append(True, (ranked[1:] != ranked[:-1]).any(axis=1))
+        ranked = keys.T.take(order, axis=1)
+        fresh = np.append(True, (ranked[:, 1:] != ranked[:, :-1]).any(axis=0))
         places = np.empty(len(order), dtype=np.intp)
         places[order] = np.cumsum(fresh) - 1
-        return self.loads[order[fresh]], floats(np.bincount(places, self.hours)), places
+        return (
+            self.loads.take(order[fresh], axis=0),
+            floats(np.bincount(places, self.hours)),
+            places,
+        )
 
     @cached_property
     def examples(self) -> Ints:
@@ -225,7 +229,7 @@ class AreaImbalances:
         return rows
 
     def imbalance(self, batch: RowBatch, area: int) -> RowDistribution:
-        law, loads = self.spreads[area], self.distinct[0][batch.rows, area]
+        law, loads = self.spreads[area], self.distinct[0][:, area].take(batch.rows)
         batch.meter.spend(0, states := len(loads) * law.values.size)
         mass = np.broadcast_to(law.mass, (len(loads), states // len(loads)))
         return RowDistribution(law.values, mass, law.stretches) + floats(loads)
