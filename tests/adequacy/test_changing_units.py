@@ -201,6 +201,16 @@ def test_hourly_ratings_of_a_few_units_need_one_table(monkeypatch):
         assert hourly[hour + 1][2:] == near(expected)
 
 
+def test_units_with_the_same_hourly_ratings_are_summed_as_one_row():
+    flow = 30 + 20 * np.sin(np.arange(8736) / 5.3)[:, None]
+    names = [f"Hydro {number}" for number in range(20)]
+    apart = [*RTS_UNITS, *([50, 0.01, 1, name, 1980, 20] for name in names)]
+    together, load = [*RTS_UNITS, [50, 0.01, 20, "Hydro", 1980, 20]], rts_load(3400)
+    found = results(apart, load, unit_ratings=[names, *np.tile(flow, 20)])
+    expected = results(together, load, unit_ratings=[["Hydro"], *flow])
+    assert [found[name] for name in INDICES] == near([expected[name] for name in INDICES])
+
+
 def test_too_many_hourly_units_are_refused_with_a_way_out():
     units = [
         ["Name", "Capacity", "FOR", "Count"],

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -216,6 +217,14 @@ def failing_rows(fleet: Fleet) -> Ints:
     """The rows that can lose capacity."""
     fallible = fleet.outage_rate + fleet.derated_probability > 0
     return ((fleet.count > 0) & (fleet.capacity > 0) & fallible).nonzero()[0]
+
+
+_FIELDS = attrgetter(*(each.name for each in fields(Fleet)))
+
+
+def content_of(fleet: Fleet, rows: int | slice = slice(None)) -> bytes:
+    """Equal for rows with the same figures, whatever their names."""
+    return b"".join(each[rows].tobytes() for each in _FIELDS(fleet) if type(each) is not tuple)
 
 
 def check_change(fleet: Fleet, row: int, column: str, values: ArrayLike, place: str) -> None:

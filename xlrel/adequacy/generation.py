@@ -1,14 +1,12 @@
 """The outage tables of one area's fleet, as maintenance and ratings change it."""
 
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import fields
 from itertools import pairwise
-from operator import attrgetter
 
 import numpy as np
 
 from xlrel.adequacy.available_capacity import AvailableCapacity
-from xlrel.adequacy.fleet import Fleet
+from xlrel.adequacy.fleet import Fleet, content_of
 from xlrel.adequacy.load import HourlyLoad, Load, in_time_order
 from xlrel.adequacy.maintenance import PlannedOutage, absences_of, check_changes
 from xlrel.adequacy.roster import Rating, Roster, check_ratings, roster_of
@@ -48,7 +46,7 @@ class Generation:
 
     def supplies(self, fleets: Sequence[Fleet]) -> list[AvailableCapacity]:
         """Those of fleets with the same rows, best in time order. Like fleets get the same one."""
-        contents = {fleet: _content(fleet) for fleet in dict.fromkeys(fleets)}
+        contents = {fleet: content_of(fleet) for fleet in dict.fromkeys(fleets)}
         distinct = {content: fleet for fleet, content in contents.items()}
         # Kept as a whole, so that not even the last digit depends on what was asked before.
         key = self.resolution, *distinct
@@ -76,10 +74,3 @@ def roster_for(generation: Generation, load: Load) -> Roster | None:
     check_ratings(fleet, ratings, len(hours))
     absences = absences_of(plan, hours, np.array([0, len(hours)]))
     return roster_of(fleet, absences, ratings, summer, len(hours))
-
-
-_FIELDS = attrgetter(*(each.name for each in fields(Fleet)))
-
-
-def _content(fleet: Fleet) -> bytes:
-    return b"".join(column.tobytes() for column in _FIELDS(fleet) if type(column) is not tuple)

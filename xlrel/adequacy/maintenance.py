@@ -1,4 +1,4 @@
-"""Planned maintenance divides the rows of the load into periods with the same units in service."""
+"""Windows of time in which units are away for maintenance, or have other ratings."""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -8,11 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from xlrel.adequacy.fleet import Fleet, check_change
-from xlrel.errors import InputError, LimitError
+from xlrel.errors import InputError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats, Ints, floats
-
-MOST_PERIOD_STATES = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -56,53 +54,6 @@ class Share:
 
     units: int
     stretches: Floats
-
-
-class Schedule:
-    """The plans of one or more areas. Period `p` has the rows from `edges[p]` to `edges[p + 1]`.
-
-    `years` has the first row of each weather year, and last the number of rows.
-    """
-
-    def __init__(
-        self, plans: Sequence[Sequence[PlannedOutage]], hours: Floats, years: Ints
-    ) -> None:
-        self.absences = [absences_of(plan, hours, years) for plan in plans]
-        ends = (row for plan in self.absences for away in plan for row in (away.first, away.stop))
-        self.edges = sorted({0, len(hours), *ends})
-
-    @property
-    def period_of_rows(self) -> Ints:
-        return np.repeat(np.arange(len(self.edges) - 1), np.diff(self.edges))
-
-    def in_service(self, fleet: Fleet, area: int = 0) -> Ints:
-        """The units of each row of an area's fleet, in each period."""
-        counts, rows = np.tile(fleet.count, (len(self.edges) - 1, 1)), np.array(self.edges)
-        for away in self.absences[area]:
-            outage, (first, last) = away.outage, np.searchsorted(rows, [away.first, away.stop])
-            counts[first:last, outage.row] -= outage.count
-            if (counts[first:last, outage.row] < 0).any():
-                raise InputError(
-                    phrase(
-                        "{place}: this takes out more units at once than the {count} in "
-                        "{other_place}.",
-                        place=outage.place,
-                        count=fleet.count[outage.row],
-                        other_place=fleet.places[outage.row],
-                    )
-                )
-        return counts
-
-    def check_size(self, states: int) -> None:
-        """For an exact sum, which keeps outage tables of so many states for each period."""
-        if len(self.edges) * states > MOST_PERIOD_STATES:
-            raise LimitError(
-                phrase(
-                    "The maintenance plan makes {count:,} periods, too many for a fleet of this "
-                    "size. Plan by whole weeks, or give a coarser resolution.",
-                    count=len(self.edges) - 1,
-                )
-            )
 
 
 def shares_of_row(

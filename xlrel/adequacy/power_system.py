@@ -11,7 +11,7 @@ import numpy as np
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import DurationCurve, HourlyLoad, Load, in_time_order
 from xlrel.adequacy.load_factors import LoadFactors
-from xlrel.adequacy.maintenance import PlannedOutage, Schedule, check_changes
+from xlrel.adequacy.maintenance import Absence, PlannedOutage, absences_of, check_changes
 from xlrel.adequacy.resources import DemandResponse, check_resources
 from xlrel.adequacy.resources import StorageUnit as StorageUnit
 from xlrel.adequacy.roster import Rating, Roster, check_ratings, roster_of
@@ -254,9 +254,9 @@ def load_sds(system: PowerSystem) -> Floats:
     return system.load_sd * peak_shares(system) if system.load_sd else np.zeros(len(system.areas))
 
 
-def schedule_of(system: PowerSystem) -> Schedule:
+def _absences(system: PowerSystem) -> list[list[Absence]]:
     years = weather_edges(system.loads[0], system.weather_years)
-    return Schedule(system.maintenance, system.hours, years)
+    return [absences_of(plan, system.hours, years) for plan in system.maintenance]
 
 
 def rosters_of(system: PowerSystem) -> list[Roster]:
@@ -264,7 +264,7 @@ def rosters_of(system: PowerSystem) -> list[Roster]:
     rows, years = len(system.hours), system.weather_years
     return [
         roster_of(a.fleet, own, a.ratings, summer_rows(a.fleet, a.load, system.summer, years), rows)
-        for a, own in zip(system.areas, schedule_of(system).absences, strict=True)
+        for a, own in zip(system.areas, _absences(system), strict=True)
     ]
 
 
@@ -283,7 +283,7 @@ def as_one_period(system: PowerSystem) -> PowerSystem:
     times = np.append(0, np.cumsum(system.hours)).tolist()
     plans = (
         [replace(a.outage, start=times[a.first], end=times[a.stop], once=True) for a in absences]
-        for absences in schedule_of(system).absences
+        for absences in _absences(system)
     )
     areas = [replace(a, maintenance=plan) for a, plan in zip(system.areas, plans, strict=True)]
     if not has_seasons(system.loads[0], system.weather_years):

@@ -6,12 +6,12 @@ maintenance plan lie over them all.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from xlrel.adequacy.fleet import Fleet, check_change, with_ratings
+from xlrel.adequacy.fleet import Fleet, check_change, content_of, with_ratings
 from xlrel.adequacy.maintenance import Absence, Share, shares_of_row
 from xlrel.errors import InputError
 from xlrel.language import phrase
@@ -92,6 +92,21 @@ class Roster:
         count[[line.row for line in timelines]] = 0
         others = tuple(line for line in self.timelines if count[line.row])
         return Roster(self.fleet.with_counts(count), others)
+
+    def merged(self) -> "Roster":
+        """With rows that change alike as one, such as the units of a hydro plant."""
+        alike: dict[bytes, list[Timeline]] = defaultdict(list)
+        for line in self.timelines:
+            course = line.starts, line.count, line.capacity, line.outage_rate
+            alike[content_of(self.fleet, line.row) + b"".join(c.tobytes() for c in course)].append(
+                line
+            )
+        count, timelines = self.fleet.count.copy(), []
+        for first, *others in alike.values():
+            count[[line.row for line in others]] = 0
+            count[first.row] *= 1 + len(others)
+            timelines.append(replace(first, count=first.count * (1 + len(others))))
+        return Roster(self.fleet.with_counts(count), tuple(timelines))
 
     def less_firm(self, rows: int) -> tuple["Roster", Floats]:
         """Without the changing units that never fail, and their MW in so many rows of the load.

@@ -123,7 +123,7 @@ def service_of(generation: Generation, load: Load, factors: int = 1) -> Service:
         return Service([(slice(None), generation.supply())])
     rows, listed = len(load.hours), None
     if any(map(_is_rerated, roster.timelines)):
-        roster, firm = roster.less_firm(rows)
+        roster, firm = roster.merged().less_firm(rows)
         timelines = _worth_listing(roster, rows * factors, generation.resolution)
         if timelines or firm.any():
             roster, listed = roster.without(timelines), ListedUnits.of(roster, timelines, firm)
