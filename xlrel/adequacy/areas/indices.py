@@ -1,7 +1,7 @@
 """Exact loss-of-load indices of interconnected areas, and the flows between them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import get_args
 
@@ -9,17 +9,19 @@ import numpy as np
 
 from xlrel.adequacy.areas.actions import area_deficit, system_deficit
 from xlrel.adequacy.areas.distributions import RowBatch, Tallied
+from xlrel.adequacy.areas.failures import Failures
 from xlrel.adequacy.areas.flows import TieFlow
+from xlrel.adequacy.areas.load_steps import Steps
 from xlrel.adequacy.areas.row_sums import RowSums
 from xlrel.adequacy.areas.shares import served_last, share_of
-from xlrel.adequacy.areas.summation import Summation, Total
+from xlrel.adequacy.areas.summation import MOST_ERROR, Summation, Total
 from xlrel.adequacy.areas.system import AreaImbalances
 from xlrel.adequacy.available_capacity import TabledCapacity
 from xlrel.adequacy.exact_indices import ExactIndices
 from xlrel.adequacy.fleet import Fleet
-from xlrel.adequacy.load import HourlyLoad, sum_of_daily_peaks, sums_by_month
+from xlrel.adequacy.load import HourlyLoad, sum_of_daily_peaks, sums_by_month, with_hours
 from xlrel.adequacy.power_system import Rule, SharingRule
-from xlrel.errors import InputError
+from xlrel.errors import InputError, LimitError, NoAnswerError
 from xlrel.language import joined, phrase
 from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.series import ProbabilitySeries
@@ -86,6 +88,44 @@ class Risk(ExactIndices):
         system = self.sums.system
         steps = zip(system.chances, system.by_step(self._each_row[:, 0]), strict=True)
         return sum(chance * sum_of_daily_peaks(self._timing, risks) for chance, risks in steps)
+
+    @cached_property
+    def lolf(self) -> float:
+        """Expected entries into deficit, by failures in continuous time and by steps of load."""
+        with_hours(self._timing, "LOLF")
+        failures = Failures(self.sums, self.area, self.rule, self._lole_of)
+        entries = failures.entries()
+        lolf = entries + Steps(self.sums, self.area, self.rule, self._row_lolp).entries(entries)
+        error = 0 if self._alone else self._total("probability").error
+        if failures.rate * error * self.lole > MOST_ERROR * lolf:
+            raise LimitError(
+                phrase(
+                    "Load SD: the sum over the load error is too rough for LOLF. Give the "
+                    "uncertainty in steps, or use REL_SIMULATE."
+                )
+            )
+        return lolf
+
+    @property
+    def duration(self) -> float:
+        """The mean length of a deficit."""
+        if not self.lolf:
+            raise NoAnswerError(phrase("A deficit never starts, so it has no mean duration."))
+        return self.lole / self.lolf
+
+    def _lole_of(self, sums: Summation) -> float:
+        return (self if sums is self.sums else replace(self, sums=sums)).lole
+
+    @property
+    def _row_lolp(self) -> Floats:
+        """In each row at each step of the load. Without a load error, 0 where it is negligible."""
+        if self._alone or (self._both_at_once and any(self.sums.system.load_sds)):
+            return self._each_row[:, 0]
+        if (found := self._total("probability").by_row) is not None:
+            return found[:, 0]
+        return self.sums.by_row(
+            self._measure, "probability", self._other_breakpoints("probability")
+        )
 
     @property
     def monthly(self) -> tuple[Floats, Floats]:

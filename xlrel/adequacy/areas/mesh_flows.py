@@ -60,7 +60,7 @@ class MeshPaths:
             states = np.arange(len(room))
             while len(states):
                 work = takes.size + 3 * PASS * sum(takes.shape)
-                batch.meter.spend(len(states) * work + CALL)
+                batch.meter.spend(len(states) * work, setup=CALL)
                 clear = (room[states] <= batch.slack) @ takes.T == 0
                 moving = clear.any(axis=1)
                 states, rates = states[moving], clear[moving] @ changes

@@ -129,7 +129,7 @@ def _of_many(
     rows, needs, mass = rows[some], needs[:, some], mass[rows[some], states[some]]
     total, size = np.zeros(len(loads)), max(_CELLS_AT_ONCE >> len(island), 64)
     for chance, ties in batch.each(joint_states(corridors)):
-        batch.meter.spend(passes * (PASS * len(rows) + CALL / 20 * (1 + len(rows) // size)))
+        batch.meter.spend(passes * (PASS + CALL / 20 / size) * len(rows), setup=passes * CALL / 20)
         for start in range(0, len(rows), size):
             own = slice(start, start + size)
             weights = loads.T[island][:, rows[own]]
