@@ -98,9 +98,8 @@ class Roster:
         alike: dict[bytes, list[Timeline]] = defaultdict(list)
         for line in self.timelines:
             course = line.starts, line.count, line.capacity, line.outage_rate
-            alike[content_of(self.fleet, line.row) + b"".join(c.tobytes() for c in course)].append(
-                line
-            )
+            key = content_of(self.fleet, line.row) + b"".join(c.tobytes() for c in course)
+            alike[key].append(line)
         count, timelines = self.fleet.count.copy(), []
         for first, *others in alike.values():
             count[[line.row for line in others]] = 0

@@ -61,6 +61,12 @@ def test_windows_may_overlap_if_they_do_not_contradict_each_other(rows, expected
         assert call("REL_LOLE", UNITS, 150, maintenance=[WINDOWS, *plan]) == near(expected)
 
 
+@pytest.mark.parametrize("header", ["New Pmax", "New capcity", "Reduced MW", "Derated capacity"])
+def test_a_change_under_another_header_is_not_taken_for_a_full_outage(header):
+    plan = [[*WINDOWS[:3], header], ["Hydro", 1, 1, 40]]
+    assert '"New capacity"' in refused(UNITS, 150, maintenance=plan)
+
+
 def test_a_window_of_dates_lies_over_the_seasons():
     units = [["Name", "Capacity", "FOR", "Summer capacity"], ["A", 100, 0.1, 90]]
     plan = [["Name", "Start", "End", "New capacity (MW)"], ["A", "2027-07-01", "2027-08-31", 99]]
@@ -131,7 +137,7 @@ LOAD = [["Time", "Load"], *([time, 140] for time in TIMES)]
             [3, 3e4, 20],
         ],
         [
-            ["Timestamp", "Coal 1 FOR", "Hydro (MW)"],
+            ["Timestamp", "Coal 1 FOR", "Hydro （MW）"],
             ["2027-03-01 02:00", 0.2, 30],
             ["2027-03-01 01:00", 0.1, 30],
             ["2027-03-01 00:00", 0.1, 50],

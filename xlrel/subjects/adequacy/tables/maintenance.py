@@ -117,6 +117,14 @@ MAINTENANCE = Schema(
             ),
         ),
         Sign(
+            words=r"^(?:new|reduced|changed|нов\w+) \w+",
+            look=numeric,
+            unless=r"date|start|end|week|day|hour|id|no|number|cost",
+            doubt=phrase(
+                'looks like a change of the units. If it is, head it "New capacity" or "New FOR".'
+            ),
+        ),
+        Sign(
             look=holds_words(r"^(?:cancell?ed|withdrawn|rejected|dismissed|отмен\w+)"),
             doubt=phrase(
                 "seems to mark outages that will not happen, but every row here counts. If it "

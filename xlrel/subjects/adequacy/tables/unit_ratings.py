@@ -10,7 +10,7 @@ from xlrel.adequacy.load import Load, in_time_order
 from xlrel.adequacy.roster import Rating
 from xlrel.errors import InputError
 from xlrel.language import joined, phrase
-from xlrel.subjects.adequacy.tables.area_columns import even_rows, timed_columns
+from xlrel.subjects.adequacy.tables.area_columns import timed_columns
 from xlrel.subjects.adequacy.tables.load_rows import NO_ROWS, ROW_COLUMNS, is_unfilled, rows_of
 from xlrel.subjects.adequacy.tables.profiles import Profile
 from xlrel.subjects.adequacy.tables.timed_load import time_columns, timed_load
@@ -23,6 +23,7 @@ from xlrel.tables.measures import POWER
 from xlrel.tables.schema import Schema, Sign
 from xlrel.tables.table import Table
 from xlrel.tables.text import name_key, name_of, quoted
+from xlrel.tables.timing.parts import part_of
 
 UNIT_RATINGS = Schema(
     "Unit ratings",
@@ -34,6 +35,7 @@ UNIT_RATINGS = Schema(
     synonyms="Hourly ratings, Hourly units, Параметры агрегатов по часам",
 )
 
+_BRACKETS = str.maketrans("（）", "()")
 _HEADER = re.compile(
     r"(?i)(?P<unit>.+?)[\s,:_]+(?P<rest>(?:(?P<capacity>capacity|мощность)|e?ford?|"
     r"(?:forced )?outage rate|аварийность)\s*(?:[(\[,].*)?)"
@@ -80,7 +82,11 @@ def read_unit_ratings(source: object, label: str = UNIT_RATINGS.label) -> Rating
             )
         )
     meanings = {j: _meaning(values.header) for j, values in series.items()}
-    table, part = even_rows(found, {j: heading for j, (_, _, heading) in meanings.items()})
+    if not meanings:
+        return None
+    headings = {j: heading for j, (_, _, heading) in meanings.items()}
+    table = found.table(headings)
+    part = part_of(table, next(iter(headings.values())).column.name)
     columns = [
         RatedColumn(unit, quantity, h, Profile(part.megawatts(h.column.name), part.axis, label))
         for unit, quantity, h in meanings.values()
@@ -90,12 +96,13 @@ def read_unit_ratings(source: object, label: str = UNIT_RATINGS.label) -> Rating
 
 def _meaning(header: str) -> tuple[str, str, Heading]:
     """The unit and the quantity that a header names. A name alone heads a capacity."""
-    if parts := _HEADER.fullmatch(header):
+    text = header.translate(_BRACKETS)
+    if parts := _HEADER.fullmatch(text):
         unit, quantity = parts["unit"], "Capacity" if parts["capacity"] else "FOR"
         heading = heading_by_sign(parts["rest"], UNITS[quantity], Sign())
     else:
-        (unit, size), quantity = split_unit(header, POWER), "Capacity"
-        heading = Heading(UNITS[quantity], size=size, unit=header[len(unit) :].strip(" ,_()[]"))
+        (unit, size), quantity = split_unit(text, POWER), "Capacity"
+        heading = Heading(UNITS[quantity], size=size, unit=text[len(unit) :].strip(" ,_()[]"))
     name = f"{unit} {'capacity' if quantity == 'Capacity' else 'FOR'}"
     column = replace(heading.column, name=name, synonyms="")
     return unit, quantity, replace(heading, column=column, text=header)
