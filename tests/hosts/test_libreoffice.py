@@ -235,6 +235,17 @@ def test_a_template_follows_many_rows_and_then_few_as_calc_and_study_do(office, 
         pasting.assert_as_the_others(workbook, path, calculated)
 
 
+def test_a_template_that_was_saved_and_opened_again_follows_in_all_its_parts(office, tmp_path):
+    office("open", copy_of(find_workbook("event-tree"), tmp_path))
+    office("save", path := tmp_path / "saved.xlsx")
+    office("open", path)
+    leaks = [[f"L{n}", f"Leak {n}", 1e-4, "failure", None, None, "Release"] for n in range(3)]
+    office("paste", "Sequences", 7, 1, leaks)
+    assert "Read 8 rows" in pasting.labelled(office("used", "Results"))["Sequences as read"]
+    [[(_, bars)]] = office("charts").values()
+    assert sum(isinstance(bar, float) and bar > 0 for bar in bars) == 5
+
+
 def test_an_export_with_its_own_headers_takes_the_place_of_the_sample(office, tmp_path):
     office("open", copy_of(find_workbook("life-data"), tmp_path))
     rows = [[f"P-{n}", "Bay 2", "Ace", "", "Oil", 50 + 9 * n, n % 4 and 1] for n in range(2700)]

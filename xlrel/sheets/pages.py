@@ -24,7 +24,7 @@ _WIDEST_UPRIGHT, _GAP = 900, 12
 # Programs and printers differ a little in how wide they make a column.
 _SURE = 0.94
 # The share of a page that may stay empty, for a section that would begin there to stay whole.
-_LEFT_EMPTY = 0.4
+_LEFT_EMPTY = 0.55
 
 
 def not_printed(row: int) -> str:
@@ -99,12 +99,14 @@ class Pages:
         return row if row > top else full
 
     def _next_page(self) -> int:
-        """The row that starts it: the heading of a section that would be cut, if that is near."""
+        """The row that starts it: the heading of a section that would be cut, if it fits one."""
         top, end = self.breaks[-1] if self.breaks else 1, self._page_end()
         taken = (self._reach(row, INSET + each.pixels[1]) + 1 for row, _, each in self._placed)
         first = max([self._reach(top, (1 - _LEFT_EMPTY) * self._room), *taken])
         rows = range(end, first - 1, -1) if (end, 1) in self._sheet.cells else ()
-        return next((row for row in rows if self._style(row) is HEADING), end)
+        start = next((row for row in rows if self._style(row) is HEADING), end)
+        rest = range(end + 1, self._reach(start, self._room) + 1)
+        return start if any((row, 1) not in self._sheet.cells for row in rest) else end
 
     def _style(self, row: int) -> Style:
         return self._sheet.cells.get((row, 1), (None, BODY))[1]

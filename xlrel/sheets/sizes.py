@@ -134,7 +134,8 @@ class Sizes:
             widest = max((1.3 * _text_width(text, BODY) + 3 for text in texts), default=0)
             words = isinstance(self._first_under(area.top, column), str) and texts != {"inf"}
             least = _NAME_WIDTH if words else _NUMBER_WIDTH
-            least = _LONG_NAME_WIDTH if words and column == area.left else least
+            is_outer = column == area.left or (column == area.right and widest > _NUMBER_WIDTH)
+            least = _LONG_NAME_WIDTH if words and is_outer else least
             self._lists |= {column} if sum(", " in text for text in texts) > 1 else set()
             self.widths[column] = max(self.widths[column], least, min(widest // 1, _TEXT_WIDTH))
             style = Style(number_format=ANY_SIZE, shrinks=True)
@@ -150,7 +151,10 @@ class Sizes:
             least = _NAME_WIDTH if column in names else _DATE_WIDTH
             self.widths[column] = max(self.widths.get(column, 0), least)
         self._narrow({c: _NAME_WIDTH if c in names else _DATE_WIDTH for c in columns if is_short})
-        self.columns |= dict.fromkeys(columns, _changed(INPUT, wrap=is_short))
+        for column in columns:
+            style = _changed(INPUT, wrap=is_short)
+            is_set_off = column > 1 and isinstance(self._first_under(1, column), str)
+            self.columns[column] = _changed(style, align="left", indent=1) if is_set_off else style
         for place in self._sheet.cells if is_short else ():
             self.styles[place] = _changed(self.styles[place], wrap=True)
 

@@ -425,8 +425,7 @@ def test_the_table_settles_what_a_point_means_in_a_stress():
 
 
 def test_only_the_columns_of_times_get_the_unit_of_time(tmp_path):
-    data = [["Time (days)", "Mean voltage"], [400, 12], [900, 12], [100, 24], [90, 24]]
+    data = [["Time (days)", "Voltage (B10 mV)"], [400, 12], [900, 12], [100, 24], [90, 24]]
     studied(tmp_path, data, Use_stress=9)
-    [results] = tmp_path.glob("*-results.xlsx")
-    header = next(row for row in sheet_rows(results, "Levels") if row[0] == "Level")
-    assert {"Mean voltage", "Model B10 (days)", "Eta lower (days)", "Shape"} <= set(header)
+    header = next(row for row in sheet_rows(tmp_path / "out.xlsx", "Levels") if row[0] == "Level")
+    assert {"Stress (B10 mV)", "Model B10 (days)", "Eta lower (days)", "Shape"} <= set(header)

@@ -119,7 +119,11 @@ class Shim(unohelper.Base, XShim):
         changed = document.isModified()
         if repair(document, everything=late):
             document.UndoManager.clear()
-            document.setModified(changed)
+        # An array formula from an xlsx file waits to be calculated until it is seen. Until then it
+        # passes on no change, so on a hidden sheet it would leave others with their old values.
+        if document.isAutomaticCalculationEnabled():
+            document.calculate()
+        document.setModified(changed)
 
     def menu(self, context: Any, document: Any, command: str) -> None:
         dialogs = Dialogs(context, document)
