@@ -8,6 +8,7 @@
     python run.py test-wasm         every example on 32-bit Python for browsers
     python run.py check             ruff, mypy and the import rule
     python run.py generate          the reference pages and the workbooks
+    python run.py pictures          the manual's pictures; needs LibreOffice, Poppler, ImageMagick
     python run.py benchmark         xlrel beside its peers
 
 The first run installs the locked packages into .venv.
@@ -38,6 +39,7 @@ TASKS = {
         ["importlinter"],
     ],
     "generate": [["xlrel.studies.generated"]],
+    "pictures": [["tests.manual.pictures"]],
     "benchmark": [["benchmarks"]],
 }
 

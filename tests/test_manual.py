@@ -5,15 +5,13 @@ import pkgutil
 import re
 import shlex
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 
-from tests.support import command, evaluate
+from tests.manual.pages import IMAGES, PAGES, ROOT, Page, typed
+from tests.support import command
 from xlrel.cells.registry import functions
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 CONSTANT = re.compile(r'"(?:[^"]|"")*"|[^,;{}\s]+')
 
 
@@ -32,23 +30,68 @@ def pages_with(language):
 def shows(value, text):
     """Whether the text is the value, to the digits that it has."""
     if isinstance(value, str | bool):
-        return (
-            text.removeprefix('"').removesuffix('"').replace('""', '"').upper()
-            == str(value).upper()
+        return text.removeprefix('"').removesuffix('"').replace('""', '"').upper() == (
+            str(value).upper()
         )
-    unit = 10.0 ** Decimal(text).as_tuple().exponent
-    return abs(value - float(text)) <= 0.5001 * unit + 1e-13 * abs(value)
+    if not isinstance(shown := typed(text), float):
+        return value == shown
+    unit = 10.0 ** Decimal(text.rstrip("%")).as_tuple().exponent / (100 if "%" in text else 1)
+    return abs(value - shown) <= 0.5001 * unit + 1e-13 * abs(value)
+
+
+def part_shown(rows, table):
+    """A page may show some columns of a result, and end with … after its first rows."""
+    columns = [rows[0].index(header) for header in table[0]]
+    if table[-1][0] == "…" and len(rows) >= len(table):
+        rows, table = rows[: len(table) - 1], table[:-1]
+    return [[row[column] for column in columns] for row in rows], table
+
+
+def agrees(value, shown):
+    rows = value if isinstance(value, list) else [[value]]
+    if isinstance(shown, list):
+        rows, table = part_shown(rows, shown)
+        texts = [text for row in table for text in row]
+    else:
+        texts = CONSTANT.findall(shown) if shown[0] in '{"' else [shown]
+    cells = [cell for row in rows for cell in row]
+    return len(cells) == len(texts) and all(map(shows, cells, texts))
 
 
 @pages_with("formula")
 def test_formulas_give_what_the_page_says(page):
-    for line in filter(None, fenced(page, "formula")):
-        formula, expected = line.split(" → ")
-        value = evaluate(formula)
-        cells = [cell for row in value for cell in row] if isinstance(value, list) else [value]
-        texts = CONSTANT.findall(expected) if expected[0] in '{"' else [expected.strip()]
-        assert len(cells) == len(texts), f"{line} gives {value}"
-        assert all(map(shows, cells, texts)), f"{line} gives {value}"
+    wrong = [
+        f"{formula.text} gives {value}"
+        for formula, value in Page(page).results()
+        if formula.shown and not agrees(value, formula.shown)
+    ]
+    assert not wrong, "\n".join(wrong)
+
+
+def test_a_wrong_digit_or_a_missing_row_is_noticed():
+    rows = [["Name", "Share"], ["A", 0.654], ["B", 0.346]]
+    assert agrees(rows, [["Share"], ["65%"], ["…"]])
+    assert not agrees(rows, [["Share"], ["66%"], ["…"]])
+    assert not agrees(rows, [["Share"], ["65%"]])
+    assert not agrees(0.654, "0.650")
+
+
+def test_every_named_table_is_used():
+    for page in map(Page, PAGES):
+        names = set(re.findall(r"\w+", " ".join(formula.text for formula in page.formulas)))
+        drawn = [table for picture in page.pictures for table in picture.tables.values()]
+        unused = [name for name, t in page.tables.items() if name not in names and t not in drawn]
+        assert unused == [], page.path
+
+
+def test_each_picture_is_on_one_page_and_is_of_what_that_page_shows():
+    pages = list(map(Page, PAGES))
+    pictures = [picture for page in pages for picture in page.pictures]
+    assert len(pictures) == sum(page.text.count("![") for page in pages)
+    assert sorted(picture.path for picture in pictures) == sorted(IMAGES.resolve().iterdir())
+    stale = [p.path.stem for p in pictures if p.stamp.encode() not in p.path.read_bytes()]
+    assert not stale, f"Run python run.py pictures {' '.join(stale)}"
+    assert [p.path.name for p in pictures if p.path.stat().st_size > 64_000] == []
 
 
 @pytest.mark.workbooks
@@ -80,13 +123,20 @@ def test_the_limits_are_those_in_force():
         assert pkgutil.resolve_name(f"xlrel.{name}") == float(figure.replace(",", "")), name
 
 
-def test_links_lead_somewhere():
-    links = [
-        (page, link)
-        for page in PAGES
-        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
-    ]
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+def test_links_lead_to_files_and_headings_that_exist():
+    texts = {page.resolve(): page.read_text("utf-8") for page in PAGES}
+    headings = {
+        (page, re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-"))
+        for page, text in texts.items()
+        for heading in re.findall(r"^#+ (.*)", text, re.MULTILINE)
+    }
+    broken = []
+    for page, text in texts.items():
+        for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", text):
+            target = (page.parent / file).resolve() if file else page
+            if not target.exists() or (anchor and (target, anchor) not in headings):
+                broken.append(f"{page.name}: {file}#{anchor}")
+    assert broken == []
 
 
 def test_every_function_that_is_named_exists():
