@@ -2,7 +2,7 @@
 
 import hashlib
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
@@ -15,11 +15,17 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 
 
 def compiled(
-    kernels: Iterable[Any], parts: Iterable[Callable[..., Any]], sources: Iterable[ModuleType]
+    kernels: Iterable[Any],
+    parts: Iterable[Callable[..., Any]],
+    sources: Iterable[ModuleType],
+    inlined: Container[Callable[..., Any]] = (),
 ) -> list[Any]:
-    """The `kernels`, which may call the `parts`. `sources` are the modules that they rest on."""
+    """The `kernels`, which may call the `parts`. `sources` are the modules that they rest on.
+
+    A call copies every field of every array that it is handed, unless its part is `inlined`.
+    """
     for part in parts:
-        register_jitable(**OPTIONS)(part)
+        register_jitable(forceinline=part in inlined, **OPTIONS)(part)
     # The disk cache watches only a kernel's own file, and fails on an entry whose types have since
     # moved. Its files are named after the functions, so the names carry the version of the sources.
     digest = hashlib.sha256()

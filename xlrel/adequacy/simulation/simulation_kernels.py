@@ -1,6 +1,7 @@
 """The chronology and the dispatch, compiled from the very functions that run without numba."""
 
 import inspect
+import sys
 
 import numpy as np
 
@@ -23,9 +24,11 @@ _PARTS = [
     if part.__module__ == module.__name__ and part not in (*PLAIN, network.fields)
 ]
 
-COMPILED = Kernels(
-    *compiled(PLAIN, (streams.branch, streams.uniform, *_PARTS), (streams, elements, *_LOOPS))
-)
+_PARTS += [streams.branch, streams.uniform]
+_INLINED = set(_PARTS) - {network.push}
+_SOURCES = (streams, elements, *_LOOPS, sys.modules[__name__])
+
+COMPILED = Kernels(*compiled(PLAIN, _PARTS, _SOURCES, _INLINED))
 
 
 def warm() -> None:
