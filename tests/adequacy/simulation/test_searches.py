@@ -1,12 +1,12 @@
 """Credits and the capacity needed, from one drawing of the outages."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 
 import xlrel
-from tests.support import refusal
+from tests.support import near, refusal
 from xlrel.adequacy.additions import Addition, Resource, resources_of
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import HourlyLoad
@@ -55,7 +55,8 @@ def test_the_risk_without_a_resource_is_that_of_a_whole_run_without_it(watched):
     for addition in ADDITIONS:
         run = simulate(addition.before, plan)
         found = [searches.without(addition, index) for index in ("LOLE", "EENS", "LOLE days")]
-        assert found == [run.lole(watched), run.eens(watched), run.lole_days(watched)]
+        whole = [run.lole(watched), run.eens(watched), run.lole_days(watched)]
+        assert [[*astuple(each)] for each in found] == near([*map(astuple, whole)], 1e-13)
         assert found[1].value > simulate(SYSTEM, plan).eens(watched).value
 
 

@@ -14,6 +14,7 @@ from xlrel.adequacy.simulation.network import (
     EVENTS,
     HOURS,
     MONTHS,
+    NEVER,
     PER_PLACE,
     DispatchNetwork,
     Records,
@@ -39,9 +40,6 @@ ROW, DAY, MONTH = range(3)
 DEMAND, WHOLE_LOAD = range(2)
 LEAST_MARGIN, LEAST_DEMAND, MOST_DEMAND = range(3)
 SAMPLE, SLOT, PRESSED, LOST = range(4)
-
-_DAYS_IN_YEAR = 365.25
-_NEVER = -2
 
 
 class SlotTables(NamedTuple):
@@ -78,7 +76,7 @@ def begin_year(network: DispatchNetwork, year: Any, load_errors: Floats) -> None
         area["extra"] = load_errors[number] + area["added"]
         network.lost[number] = area["extra"] - area["firm"]
     for place in range(len(network.places)):
-        network.places[place]["last_short"] = network.places[place]["last_day"] = _NEVER
+        network.places[place]["last_short"] = network.places[place]["last_day"] = NEVER
     network.state[0]["growth"] = year["growth"]
     start_year(network, year["origin"] + 1)
 
@@ -124,8 +122,8 @@ def live_slot(
         area, growth = network.areas[number], state["growth"] * tables.loads[slot, number, DEMAND]
         area["load"] = max(tables.loads[slot, number, WHOLE_LOAD] + growth + area["extra"], 0.0)
     if len(network.stores) or len(network.responses):
-        years = int((day - tables.times[year["origin"] + 1, DAY]) / _DAYS_IN_YEAR)
-        unserved = use_resources(network, tables.inflows, unserved, slot, day, years, counts)
+        first = tables.times[year["origin"] + 1, DAY]
+        unserved = use_resources(network, tables.inflows, unserved, slot, day, first, counts)
     count_flows(network, step, counts)
     divide(network, unserved)
     lapse(network, slot, slot + 1 == year["finish"])
@@ -136,7 +134,7 @@ def live_slot(
             if place["unserved"]:
                 counts[PER_PLACE * number + EVENTS] += place["last_short"] != slot - 1
                 counts[PER_PLACE * number + DAYS] += place["last_day"] != day
-                place["last_short"], place["last_day"] = slot, day if counted else _NEVER
+                place["last_short"], place["last_day"] = slot, day if counted else NEVER
         energy = step * network.places[state["watched"]]["unserved"]
         if energy and counted and len(books.by_row):
             month = len(counts) + MONTHS + 2 * tables.times[slot, MONTH]

@@ -1,7 +1,7 @@
 """Capacity credit and capacity needed, by simulation. All steps see the same outages."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property, reduce
 from itertools import count
 from operator import add
@@ -33,6 +33,8 @@ _COLUMNS: dict[Index, int] = {"LOLE": HOURS, "LOLE days": DAYS, "EENS": ENERGY}
 _PASSES = 10
 # As a share of the peak: the least that the load is moved each way to find the slope of the risk.
 _REACH = 0.005
+# So many systems without an addition are kept ready.
+_KEPT = 8
 
 
 class Searches:
@@ -46,7 +48,8 @@ class Searches:
         self._system, self._plan, self._workers = system, plan, workers or Workers()
         self._replays = Replays(plan, self._workers)
         self._befores: dict[Addition, YearSampler] = {}
-        self._tallies: dict[tuple[object, ...], Tally] = {}
+        self._guesses: dict[Addition, float] = {}
+        self._tallies: dict[Hashable, Tally] = {}
         self._none = np.zeros(len(system.areas))
         self._peak = math.fsum(max(area.load.peak, 0) for area in system.areas)
         watched = plan.watched
@@ -54,16 +57,20 @@ class Searches:
 
     def prepare(self, additions: Sequence[Addition]) -> None:
         """Draw the outages once for the credits of all these, as far as their size is foreseen."""
-        self._replays.passes = _PASSES + 2 * len(additions)
-        self._befores = {a: self._befores.get(a) or self._sampler(a.before) for a in additions}
-        top = max(min(1.25 * self._guess(a), a.power) + self._reach(a.power) for a in additions)
-        variants = [self._after.shifted(top * self._shares, self._none)]
-        for addition, before in self._befores.items():
-            less = max(self._reach(addition.power) - 0.5 * self._guess(addition), 0)
-            variants.append(before.shifted(self._none, -less * self._sites(addition)))
-        self._replays.expect(variants)
+        if new := [addition for addition in additions if addition not in self._guesses]:
+            self._replays.passes = _PASSES + 2 * len(additions)
+            self._replays.expect(self._after, self._tightest(new))
+
+    def _tightest(self, additions: Sequence[Addition]) -> Iterator[YearSampler]:
+        for addition in additions:
+            before, reach = self._before(addition), self._reach(addition.power)
+            self._guesses[addition] = guess = min(_lift(before, self._after), addition.power)
+            top = min(1.25 * guess, addition.power) + reach
+            yield self._after.shifted(top * self._shares, self._none)
+            yield before.shifted(self._none, min(guess / 2 - reach, 0) * self._sites(addition))
 
     def without(self, addition: Addition, index: Index) -> Estimate:
+        self.prepare([addition])
         return self._tally(self._before(addition)).mean(_COLUMNS[index])
 
     def credit(
@@ -78,8 +85,9 @@ class Searches:
             raise InputError(phrase("The tolerance must not be below 0 MW."))
         if not (power := addition.power):
             return Estimate(0.0, 0.0)
+        self.prepare([addition])
         before, column, loading = self._before(addition), _COLUMNS[index], measure == "ELCC"
-        held = before if loading else self._after.shifted(self._none, self._none)
+        held = before if loading else self._after
         if (target := self._tally(held)).short < LEAST_SHORT:
             raise NoAnswerError(
                 phrase(
@@ -100,7 +108,7 @@ class Searches:
         tolerance = max(tolerance or USUAL_TOLERANCE * power, 1e-9 * power)
         steps, reach = 2 ** math.ceil(math.log2(max(power / tolerance, 1))), self._reach(power)
         low, high = (0, steps) if loading else (-steps, 0)
-        guess = 0.8 * self._guess(addition) * (1 if loading else -1)
+        guess = 0.8 * self._guesses[addition] * (1 if loading else -1)
         risk, most = self._risk(moved, column, reach, measure), target.mean(column).value
         found = _last_within(risk, most, power / steps, low, high, guess, 2 * reach)
         slope = self._slope(moved, found, reach, index, measure)
@@ -168,25 +176,15 @@ class Searches:
         return sampler.shifted(self._none, self._none)
 
     def _before(self, addition: Addition) -> YearSampler:
-        if addition not in self._befores:
-            self.prepare([addition])
-        return self._befores[addition]
+        before = self._befores.pop(addition, None) or self._sampler(addition.before)
+        self._befores = dict([*self._befores.items(), (addition, before)][-_KEPT:])
+        return before
 
     def _sites(self, addition: Addition) -> Floats:
         return addition.powers / (addition.power or 1)
 
     def _reach(self, power: float) -> float:
         return max(0.1 * power, _REACH * self._peak)
-
-    def _guess(self, addition: Addition) -> float:
-        """Its resources' power, and how far it lifts the tightest rows. It only steers a search."""
-        arrays = self._befores[addition].arrays, self._after.arrays
-        rows = max(len(self._system.hours) // 200, 1)
-        old, new = (np.partition(a.margins.sum(axis=1), rows - 1)[:rows].mean() for a in arrays)
-        for each in (1, -1):
-            network = arrays[each > 0].network
-            new += each * (network.stores["power"].sum() + network.responses["power"].sum())
-        return min(max(float(new - old), 0), addition.power)
 
     def _risk(
         self, moved: Callable[[float], YearSampler], column: int, ahead: float, sought: str
@@ -196,21 +194,23 @@ class Searches:
 
         def risk(load: float) -> float:
             variant = moved(load)
-            if _key(variant) not in self._tallies and not self._replays.covers(variant):
-                self._replays.expect([moved(load + ahead)])
+            if variant.key not in self._tallies and not self._replays.covers(variant):
+                self._replays.expect(moved(load + ahead))
             self._workers.progress(f"{sought} runs", min(next(runs), _PASSES), _PASSES)
             return self._tally(variant).mean(column).value
 
         return risk
 
     def _tally(self, variant: YearSampler) -> Tally:
-        if (key := _key(variant)) not in self._tallies:
+        if (key := variant.key) not in self._tallies:
             self._tallies[key] = _tally_of(self._replays.risks(variant))
         return self._tallies[key]
 
     def _difference(self, one: YearSampler, other: YearSampler, column: int) -> Estimate:
-        pairs = zip(self._replays.risks(one), self._replays.risks(other), strict=True)
-        return _tally_of(a - b for a, b in pairs).mean(column)
+        if (key := (one.key, other.key)) not in self._tallies:
+            pairs = zip(self._replays.risks(one), self._replays.risks(other), strict=True)
+            self._tallies[key] = _tally_of(a - b for a, b in pairs)
+        return self._tallies[key].mean(column)
 
     def _slope(
         self, moved: Callable[[float], YearSampler], at: float, reach: float, index: Index, of: str
@@ -230,9 +230,16 @@ class Searches:
         return rise.value / (2 * reach)
 
 
-def _key(variant: YearSampler) -> tuple[object, ...]:
-    areas = variant.network.areas
-    return variant.arrays.system, areas["added"].tobytes(), areas["firm"].tobytes()
+def _lift(before: YearSampler, after: YearSampler) -> float:
+    """How far the tightest rows rise, with all resources at full power. It only steers a search."""
+
+    def margin(sampler: YearSampler) -> float:
+        margins, network = sampler.arrays.margins.sum(axis=1), sampler.network
+        rows = len(margins) // 200
+        powers = network.stores["power"].sum() + network.responses["power"].sum()
+        return float(np.partition(margins, rows)[: rows + 1].mean() + powers)
+
+    return max(margin(after) - margin(before), 0)
 
 
 def _tally_of(batches: Iterable[Floats]) -> Tally:

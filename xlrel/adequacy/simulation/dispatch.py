@@ -3,6 +3,7 @@
 from xlrel.adequacy.simulation.network import (
     CURTAILED,
     DISCHARGED,
+    NEVER,
     DispatchNetwork,
     Records,
     give,
@@ -13,7 +14,7 @@ from xlrel.probability.arrays import Floats
 #: The columns of the inflows: the MWh in a slot, and those of its year before it.
 NOW, BEFORE = range(2)
 
-_NEVER = -2
+_DAYS_IN_YEAR = 365.25
 
 
 def start_year(network: DispatchNetwork, first_slot: int) -> None:
@@ -23,7 +24,7 @@ def start_year(network: DispatchNetwork, first_slot: int) -> None:
         store["since"] = first_slot
     for number in range(len(network.responses)):
         response = network.responses[number]
-        response["last"] = response["day"] = response["year"] = _NEVER
+        response["last"] = response["day"] = response["year"] = NEVER
         response["owed"] = response["used"] = 0.0
 
 
@@ -80,11 +81,12 @@ def discharge(network: DispatchNetwork) -> float:
     stores, state = network.stores, network.state[0]
     first_channel, step, total = len(network.areas) + len(network.ways), state["step"], 0.0
     for place in range(2 * len(stores)):
-        number = stores[place % len(stores)]["turn"]
+        spilling = place < len(stores)
+        number = stores[place if spilling else place - len(stores)]["turn"]
         store = stores[number]
-        free = store["charge"] - (store["energy"] if place < len(stores) else 0.0)
-        offer = min(store["power"] - store["given"], free / step)
-        if offer > 0 and not network.lost[first_channel + number]:
+        free = store["charge"] - (store["energy"] if spilling else 0.0)
+        if free > 0 and not network.lost[first_channel + number]:
+            offer = min(store["power"] - store["given"], free / step)
             given = give(network.areas, network.ways, state, store["home"], offer)
             store["charge"] = max(store["charge"] - given * step, 0.0)
             store["given"] += given
@@ -140,9 +142,9 @@ def refill(network: DispatchNetwork) -> None:
     first_channel, step = len(areas) + len(ways), state["step"]
     for number in range(len(stores)):
         store = stores[number]
-        spilled = min(store["power"] - store["given"], (store["charge"] - store["energy"]) / step)
+        spilled = store["charge"] - store["energy"]
         if spilled > 0 and not network.lost[first_channel + number]:
-            areas[store["home"]]["spare"] += spilled
+            areas[store["home"]]["spare"] += min(store["power"] - store["given"], spilled / step)
     for number in range(len(responses)):
         response = responses[number]
         if response["owed"] and not network.lost[first_channel + len(stores) + number]:
@@ -165,7 +167,7 @@ def use_resources(
     unserved: float,
     slot: int,
     day: int,
-    year: int,
+    first_day: int,
     counts: Floats,
 ) -> float:
     """Cover what surplus has left `unserved`, and refill. Returns what is unserved still."""
@@ -176,7 +178,7 @@ def use_resources(
         counts[len(counts) + DISCHARGED] += given * state["step"]
         unserved -= given
     if unserved > state["slack"]:
-        given = curtail(network, slot, day, year)
+        given = curtail(network, slot, day, int((day - first_day) / _DAYS_IN_YEAR))
         counts[len(counts) + CURTAILED] += given * state["step"]
         unserved -= given
     refill(network)

@@ -23,6 +23,8 @@ MONTHS, CURTAILED, DISCHARGED = -26, -2, -1
 
 LAST, FIRST, IN_PROPORTION, OWN_LOAD_FIRST = range(4)
 UNREACHED = -1
+#: As a slot or a day, it is not even the one before the first.
+NEVER = -2
 
 
 def fields(whole: str, real: str) -> np.dtype[np.void]:
@@ -72,8 +74,8 @@ class DispatchNetwork(NamedTuple):
     state: Records
 
     def fresh(self) -> "DispatchNetwork":
-        """A copy for one thread to work in."""
-        parts: list[Any] = [part.copy() for part in self]
+        """A copy for one thread to work in. As bytes, since numpy copies records field by field."""
+        parts: list[Any] = [part.view(np.uint8).copy().view(part.dtype) for part in self]
         return DispatchNetwork(*parts)
 
 
@@ -100,7 +102,13 @@ def push(areas: Records, ways: Records, state: Any) -> float:
     All shortest paths fill at the same rate, so the order of the areas has no say. If some need is
     left, the areas that no spare can reach have the level UNREACHED.
     """
-    moved = 0.0
+    moved: float = 0.0
+    if len(areas) == 1:
+        moved = min(areas[0]["spare"], areas[0]["need"])
+        areas[0]["spare"] -= moved
+        areas[0]["need"] -= moved
+        areas[0]["level"] = UNREACHED
+        return moved
     while True:
         waiting, wanted = 0, False
         for number in range(len(areas)):

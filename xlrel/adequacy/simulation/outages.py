@@ -56,11 +56,12 @@ class EventCalendar(NamedTuple):
 
 
 def enter(calendar: EventCalendar, number: int, slot: int, channel: int, size: float) -> None:
-    span, entry = slot >> SPAN_BITS, calendar.entries[number]
+    # An index without a sign needs no test for counting from the end.
+    span, entry = np.uintp(slot >> SPAN_BITS), calendar.entries[np.uintp(number)]
     entry["slot"], entry["channel"], entry["size"] = slot, channel, size
     entry["following"] = calendar.of_span[span]
     calendar.of_span[span] = number
-    calendar.sums[span, channel, int(size < 0)] += size
+    calendar.sums[span, np.uintp(channel), np.uintp(size < 0)] += size
 
 
 def chain_by_slot(calendar: EventCalendar, span: int) -> None:
@@ -85,6 +86,33 @@ def stretch_at(stretches: Floats, first: int, stop: int, slot: int) -> int:
     return first
 
 
+def alternate(
+    calendar: EventCalendar,
+    entries: int,
+    stream: np.uint64,
+    state: int,
+    holds: Floats,
+    channel: int,
+    size: float,
+    slots: int,
+) -> int:
+    """The usual element, which is up or out and never changes: the same draws, with less to do."""
+    up, out, start, draw = holds[UP], holds[OUT], 0, 1
+    if state == UP:
+        start, draw = 1 + int(min(math.log(uniform(stream, np.uint64(1))) * up, slots)), 3
+    while size and start < slots:
+        if entries + 2 > len(calendar.entries):
+            return CALENDAR_FULL
+        down = math.log(uniform(stream, np.uint64(draw))) * out
+        working = math.log(uniform(stream, np.uint64(draw + 2))) * up
+        end = start + 1 + int(min(down, slots))
+        enter(calendar, entries, start, channel, size)
+        if end < slots:
+            enter(calendar, entries + 1, end, channel, -size)
+        start, draw, entries = end + 1 + int(min(working, slots)), draw + 4, entries + 2
+    return entries
+
+
 def draw_outages(
     outages: OutageLaws, calendar: EventCalendar, sample: int, origin: int, finish: int
 ) -> int:
@@ -98,6 +126,14 @@ def draw_outages(
         u, chances = uniform(stream, np.uint64(0)), laws[law, CHANCES:]
         state = OUT if u < chances[OUT] else DERATED if u < chances[OUT] + chances[DERATED] else UP
         derates, start = chances[DERATED] > 0, origin
+        if not derates and min(laws[law, END], losses[loss, END]) >= finish:
+            holds, size = laws[law, HOLDS:], losses[loss, SIZES + OUT]
+            entries = alternate(
+                calendar, entries, stream, state, holds, channel, size, finish - origin
+            )
+            if entries == CALENDAR_FULL:
+                return CALENDAR_FULL
+            continue
         while start < finish:
             depth, end = math.log(uniform(stream, np.uint64(draw))), start + 1
             while laws[law, END] < finish:

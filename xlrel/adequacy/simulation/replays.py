@@ -5,24 +5,28 @@ which resources then refill. Each variant lives only these. A year that the log 
 drawn again, so the digits are always those of a whole run, and the log's size can be bounded.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from xlrel.adequacy.simulation.chronology import LOST
 from xlrel.adequacy.simulation.kernels import PLAIN
-from xlrel.adequacy.simulation.network import Records
+from xlrel.adequacy.simulation.network import PER_PLACE, Records
 from xlrel.adequacy.simulation.run import SimulationPlan, batches, best_kernels, budget, too_long
 from xlrel.adequacy.simulation.years import YearSampler
 from xlrel.probability.arrays import Floats, Ints
 from xlrel.workers import Workers
 
 MOST_LOG_BYTES = 80_000_000
-MOST_LOGGED_YEARS = 200_000
+MOST_LOGGED_YEARS = 100_000
 
 _MOST_BYTES_IN_BATCH = 25_000_000
+_BLOCK = 20 * YearSampler.batch
+# So many replays are kept, as a search comes back to them for its error.
+_RECENT = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,19 +37,21 @@ class _Log:
     lines: Floats
     years: tuple[Records, Floats]
 
-    def columns(self, variant: YearSampler) -> Ints | None:
-        """Where each channel of a variant stands in the lines, if it has the same outages."""
-        own, wanted = self.sampler, variant.fortunes
-        fixed = len(own.network.areas) + len(own.network.ways)
-        places = {fortune: LOST + channel for channel, fortune in enumerate(own.fortunes)} | {
-            b"": 0
-        }
-        if wanted[:fixed] != own.fortunes[:fixed] or not set(wanted) <= places.keys():
-            return None
-        return np.array([places[fortune] for fortune in wanted], np.int64)
+    def columns(self, variant: YearSampler) -> Ints:
+        """Where each channel of a variant stands in the lines; 0 if it never fails."""
+        places = {fortune: LOST + n for n, fortune in enumerate(self.sampler.fortunes) if fortune}
+        return np.array([places.get(fortune, 0) for fortune in variant.fortunes], np.int64)
 
     def covers(self, variant: YearSampler) -> bool:
-        return self.columns(variant) is not None and variant.has_margins_over(self.sampler)
+        return _has_outages(self.sampler, variant) and bool(
+            (variant.margins() >= self.sampler.tables.margins).all()
+        )
+
+
+def _has_outages(logged: YearSampler, variant: YearSampler) -> bool:
+    own, wanted = logged.fortunes, variant.fortunes
+    fixed = len(variant.network.areas) + len(variant.network.ways)
+    return wanted[:fixed] == own[:fixed] and set(wanted) <= {b"", *own}
 
 
 class Replays:
@@ -57,39 +63,48 @@ class Replays:
     def __init__(self, plan: SimulationPlan, workers: Workers) -> None:
         self._plan, self._workers = replace(plan, target_error=0), workers
         self._logs: list[_Log] = []
+        self._recent: dict[Hashable, Floats] = {}
         self.passes = 1
 
-    def expect(self, variants: Sequence[YearSampler]) -> None:
-        """Log for those of these variants that have the outages of the first."""
-        first = variants[0]
-        known = next((log for log in self._logs if log.columns(first) is not None), None)
-        log = known or _Log(first, np.empty(0), first.years(np.empty(0, np.int64)))
-        alike = [variant for variant in variants if log.columns(variant) is not None]
-        if known and all(variant.has_margins_over(known.sampler) for variant in alike):
-            return
-        margins = np.minimum.reduce([each.margins() for each in (log.sampler, *alike)])
-        # The first log is of the whole system, and serves most searches. One more is kept.
-        others = [each for each in self._logs[:1] if each is not known]
-        self._logs = [*others, self._logged(log.sampler.logging(margins, _MOST_BYTES_IN_BATCH))]
+    def expect(self, first: YearSampler, others: Iterable[YearSampler] = ()) -> None:
+        """Log for the `first` variant, and for those of the `others` that have its outages."""
+        known = next((log for log in self._logs if _has_outages(log.sampler, first)), None)
+        logged = known.sampler if known else first
+        margins = logged.margins()
+        for variant in chain([first], others):
+            if _has_outages(logged, variant):
+                np.minimum(margins, variant.margins(), out=margins)
+        if not known or (margins < logged.tables.margins).any():
+            # The first log is of the whole system, and serves most searches. One more is kept.
+            log = self._logged(logged.logging(margins, _MOST_BYTES_IN_BATCH))
+            is_first = not self._logs or known is self._logs[0]
+            self._logs = [log, *self._logs[1:]] if is_first else [self._logs[0], log]
 
     def covers(self, variant: YearSampler) -> bool:
         return any(log.covers(variant) for log in self._logs)
 
     def risks(self, variant: YearSampler) -> Iterator[Floats]:
-        """The watched place's counts in each year, in batches."""
-        log, done = next((log for log in self._logs if log.covers(variant)), None), 0
-        plan = self._pass()
-        if log and (columns := log.columns(variant)) is not None and (done := len(log.years[0])):
-            compiled, most = budget(variant, plan)
+        """The watched place's counts in each year, in blocks that are the same with any log."""
+        log, plan = next((log for log in self._logs if log.covers(variant)), None), self._pass()
+        held = np.empty((0, PER_PLACE)) if log is None else self._replayed(log, variant)
+        with closing(batches(variant, plan, self._workers, len(held))) as rest:
+            for first in range(0, plan.samples, _BLOCK):
+                while len(held) < min(_BLOCK, plan.samples - first):
+                    held = np.concatenate([held, next(rest).risks])
+                yield held[:_BLOCK]
+                held = held[_BLOCK:]
+
+    def _replayed(self, log: _Log, variant: YearSampler) -> Floats:
+        if (risks := self._recent.pop(variant.key, None)) is None:
+            compiled, most = budget(variant, self._pass())
             kernels = best_kernels() if compiled else PLAIN
-            risks, effort = variant.replay(log.lines, columns, log.years, kernels)
+            risks, effort = variant.replay(log.lines, log.columns(variant), log.years, kernels)
+            if effort > most:
+                raise too_long(self._plan)
             if len(missing := np.flatnonzero(np.isnan(risks[:, 0]))):
                 risks[missing] = variant.risks(missing.astype(np.int64), kernels)
-            if effort > most:
-                raise too_long(plan)
-            yield from (risks[at : at + variant.batch] for at in range(0, done, variant.batch))
-        if done < plan.samples:
-            yield from (batch.risks for batch in batches(variant, plan, self._workers, done))
+        self._recent = dict([*self._recent.items(), (variant.key, risks)][-_RECENT:])
+        return risks
 
     def _pass(self) -> SimulationPlan:
         return replace(self._plan, most_effort=self._plan.most_effort / self.passes)

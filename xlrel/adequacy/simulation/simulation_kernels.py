@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from xlrel.probability import streams
 from xlrel.probability.compiling import compiled
 
 _LOOPS = (network, dispatch, shortfalls, outages, chronology)
-_PARTS = [
+_PARTS: list[Any] = [
     part
     for module in _LOOPS
     for _, part in inspect.getmembers(module, inspect.isfunction)

@@ -18,7 +18,7 @@ from xlrel.adequacy.simulation.arrays import SimulationArrays
 from xlrel.adequacy.simulation.chronology import DEMAND, WHOLE_LOAD
 from xlrel.adequacy.simulation.elements import DERATED, OUT, UP, OutageProcess
 from xlrel.adequacy.simulation.kernels import PLAIN, Drawn, Kernels
-from xlrel.adequacy.simulation.network import ENERGY, HOURS, MONTHS, PER_PLACE
+from xlrel.adequacy.simulation.network import ENERGY, FIRST, HOURS, MONTHS, PER_PLACE
 from xlrel.adequacy.simulation.slots import MOST_SLOTS
 from xlrel.errors import LimitError
 from xlrel.language import phrase
@@ -94,10 +94,9 @@ class StateSampler:
 
     def _exposure(self, sets: Ints | int, elements: slice) -> tuple[Floats, Floats]:
         """What these sets lose when each element is derated, and when it is out."""
-        counted = self.counted[sets]
-        ahead, back = (counted[..., self.channels[elements, side]] for side in (0, 1))
+        ahead, back = (self.counted[:, self.channels[elements, side]] for side in (0, 1))
         out = ahead * self.sizes[elements, 0] + back * self.sizes[elements, 1]
-        return ahead * self.derating[elements], out
+        return (ahead * self.derating[elements])[sets], out[sets]
 
     def _tilt(self, number: int, margins: Floats) -> Floats:
         """Choose each case's tilt for one set. Returns the logarithm of its Chernoff bound."""
@@ -106,11 +105,12 @@ class StateSampler:
         rerated, chances = self.rerated.within(self.counted[number]), self.chances[kept]
         derated, out = derated[kept], out[kept]
         tilts = _TILTS / (max([out.max(initial=sd), *rerated.peaks]) or 1)
-        cumulants, means = np.zeros(len(tilts)), np.zeros(len(tilts))
-        for index, tilt in enumerate(tilts):
-            part, whole, total = _tilted(chances, tilt * derated, tilt * out)
-            cumulants[index] = np.log(total).sum()
-            means[index] = ((part * derated + whole * out) / total).sum()
+        cumulants, means = np.zeros((2, len(tilts)))
+        for some in np.split(np.arange(len(tilts)), len(tilts) if len(out) > 1000 else 1):
+            column = tilts[some, None]
+            part, whole, total = _tilted(chances, column * derated, column * out)
+            cumulants[some] = np.log(total).sum(axis=1)
+            means[some] = ((part * derated + whole * out) / total).sum(axis=1)
         cumulants += (tilts * sd) ** 2 / 2
         means = np.maximum.accumulate(means + tilts * sd**2)
         if rerated.units:
@@ -142,8 +142,10 @@ class StateSampler:
         network, counts = arrays.network.fresh(), np.zeros((count, arrays.columns))
         # The drawing is done by numpy, so without the compiler it is no slower.
         network.state["effort"] = count * self.least_effort / (100 if kernels is PLAIN else 1)
-        loads = arrays.loads[rows]
-        loads = loads[..., WHOLE_LOAD] + self.growths[steps, None] * loads[..., DEMAND] + errors
+        loads = errors
+        if network.state[0]["rule"] > FIRST:
+            own = arrays.loads[rows]
+            loads = own[..., WHOLE_LOAD] + self.growths[steps, None] * own[..., DEMAND] + errors
         states = self.margins[cases], np.ascontiguousarray(loads), lost, self.hours[cases] / odds
         done = kernels.settle_states(network, *states, counts, float(most))
         risks = counts[:, PER_PLACE * network.state[0]["watched"] + np.array([HOURS, ENERGY])]
@@ -161,11 +163,10 @@ class StateSampler:
         drawn[: len(arrays.order)] = errors.T
         for start in range(0, len(arrays.elements), _ELEMENTS_AT_ONCE):
             some = slice(start, start + _ELEMENTS_AT_ONCE)
-            u, (derated, out) = (
-                uniform(arrays.keys[some], trials[:, None]),
-                self._exposure(sets, some),
-            )
-            is_out, ailing = _states(u, self.chances[some], tilts * derated, tilts * out)
+            u = uniform(arrays.keys[some], trials[:, None])
+            # Plain trials all have the same odds.
+            pulls = (tilts * e for e in self._exposure(sets, some)) if tilts.any() else np.zeros(2)
+            is_out, ailing = _states(u, self.chances[some], *pulls)
             ahead = np.where(is_out, self.sizes[some, 0], ailing * self.derating[some])
             for column, element in enumerate(arrays.elements[some]):
                 loss = ahead[:, column]

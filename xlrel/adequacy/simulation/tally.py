@@ -32,10 +32,14 @@ class Tally:
     @classmethod
     def of(cls, counts: Floats) -> "Tally":
         sums = counts.sum(axis=0)
-        deviations = counts - sums / len(counts)
-        products = (deviations * deviations[:, _hours_columns(len(sums))]).sum(axis=0)
+        deviations, products = counts - sums / len(counts), np.zeros(len(sums))
+        places = deviations[:, : len(sums) // PER_PLACE * PER_PLACE]
+        places = places.reshape(len(counts), -1, PER_PLACE)
+        products[: places[0].size] = np.einsum("ijk,ij->jk", places, places[..., HOURS]).ravel()
         short = int(np.count_nonzero(counts[:, ENERGY]))
-        return cls(len(counts), short, sums, (deviations**2).sum(axis=0), products)
+        return cls(
+            len(counts), short, sums, np.einsum("ij,ij->j", deviations, deviations), products
+        )
 
     def __add__(self, other: "Tally") -> "Tally":
         gap = self.sums / self.samples - other.sums / other.samples

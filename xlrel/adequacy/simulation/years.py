@@ -3,6 +3,7 @@
 import copy
 import hashlib
 import math
+from collections.abc import Hashable
 from functools import cached_property
 from itertools import pairwise
 
@@ -82,20 +83,23 @@ class YearSampler:
     def shifted(self, load: Floats, firm: Floats) -> "YearSampler":
         """With so much more load and firm capacity in each area, for its risk alone."""
         other = copy.copy(self)
+        other.fortunes = self.fortunes
         other.network = network = self.network.fresh()
         network.state["counts_flows"] = False
         for name, megawatts in (("added", load), ("firm", firm)):
             network.areas[name] = self.arrays.grid.rounded(megawatts[self.arrays.order])
         return other
 
+    @property
+    def key(self) -> Hashable:
+        """It is equal for equal shifts of one system."""
+        return self.arrays.system, *(self.network.areas[n].tobytes() for n in ("added", "firm"))
+
     def margins(self) -> Floats:
         """By slot and area, with what it is shifted by."""
         return floats(
             self.tables.margins + (self.network.areas["firm"] - self.network.areas["added"])
         )
-
-    def has_margins_over(self, other: "YearSampler") -> bool:
-        return bool((self.margins() >= other.tables.margins).all())
 
     def logging(self, margins: Floats, most_bytes: int) -> "YearSampler":
         """With these margins by slot and area, and a log of so many bytes at most in a batch."""
