@@ -63,6 +63,7 @@ class RowSums:
         return (
             len(system.names) <= most_areas
             and not system.resolution
+            and not any(law.sds.any() for law in system.laws)
             and math.prod(len(each.states) for each in system.corridors) <= _MOST_LIGHT_STATES
             and all(
                 not law.values.size and law.stretches[0].source.size < 50_000

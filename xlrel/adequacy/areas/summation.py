@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, NoReturn, TypeVar
 
 import numpy as np
@@ -12,6 +12,7 @@ from xlrel.adequacy.areas.batches import RowQueue, worked_off
 from xlrel.adequacy.areas.budget import MOST_WORK, TooLargeError, WorkMeter
 from xlrel.adequacy.areas.distributions import RowBatch, Tallied
 from xlrel.adequacy.areas.load_error import SUBRULES, LoadError, Nodes
+from xlrel.adequacy.areas.quadrature import by_quadrature, suits_quadrature
 from xlrel.adequacy.areas.row_sums import TOLERANCE, RowSums, total_of
 from xlrel.adequacy.areas.system import AreaImbalances
 from xlrel.adequacy.areas.way_out import way_out
@@ -75,6 +76,7 @@ class Summation:
         The sum starts at `beside`, so whatever is negligible beside that is left out.
         For up to `light_up_to` areas, it may cost less than its bounds do.
         """
+        measure = _without_grid(measure)
 
         def over(parts: Sequence[RowSums], tolerance: float) -> tuple[Floats, list[Floats]]:
             light = [part.is_light(light_up_to) for part in parts]
@@ -128,6 +130,7 @@ class Summation:
         self, measure: Measure, tally: Tallied = "nothing", other_breakpoints: bool = False
     ) -> Floats:
         """For each row of the loads as they were given."""
+        measure = _without_grid(measure)
         if self._errors:
             exact_size = np.inf if other_breakpoints else self._exact_size
             found = self._integrated_rows(measure, tally, exact_size)
@@ -223,6 +226,21 @@ class Summation:
             weights.append(risks.reshape(len(error.hours), -1).sum(axis=1) ** (2 / 3))
         total = sum(each.sum() for each in weights)
         return [each / (total or 1) for each in weights]
+
+
+def _without_grid(measure: Measure) -> Measure:
+    """Normal laws are integrated by quadrature, where that suits them and no grid was asked for."""
+
+    def chosen(system: AreaImbalances) -> Callable[[RowBatch], Floats]:
+        if (
+            system.resolution
+            or len(system.hours) > 1
+            or not suits_quadrature(system.laws, system.layout)
+        ):
+            return measure(system)
+        return partial(by_quadrature, system.laws, measure(system))
+
+    return chosen
 
 
 def _growth(error: float, work: float) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from xlrel.adequacy.areas.distributions import RowBatch, RowDistribution
 from xlrel.adequacy.areas.layout import BlockTree, Corridor, corridors_of
+from xlrel.adequacy.areas.quadrature import DensityBatch
 from xlrel.adequacy.areas.segments import Segment
 from xlrel.adequacy.areas.stretches import Stretch
 from xlrel.adequacy.available_capacity import AvailableCapacity
@@ -229,6 +230,8 @@ class AreaImbalances:
         return rows
 
     def imbalance(self, batch: RowBatch, area: int) -> RowDistribution:
+        if isinstance(batch, DensityBatch):
+            return batch.law(self.laws[area]) + float(self.loads[0, area])
         law, loads = self.spreads[area], self.distinct[0][:, area].take(batch.rows)
         batch.meter.spend(0, states := len(loads) * law.values.size)
         mass = np.broadcast_to(law.mass, (len(loads), states // len(loads)))

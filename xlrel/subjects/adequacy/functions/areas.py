@@ -191,8 +191,9 @@ def imbalance_areas(
 ) -> AreasQuery:
     """As REL_AREAS, for areas given by an imbalance series, a normal imbalance or a mixture.
 
-    Series are exact. Normal laws are integrated numerically, to about six digits if their SDs are
-    of like size, and three if one is 200 times another. The result resolution gives the step.
+    Series are exact. Normal laws are integrated numerically to nine digits, also where one SD is
+    100,000 times another. A loop of four normal areas needs a resolution. Beside series with over
+    5,000 joint states, they go on a grid with about six digits. The result resolution is its step.
     """
     interconnection = _of_imbalances(imbalances, ties, resolution)
     return AreasQuery(
