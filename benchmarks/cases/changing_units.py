@@ -68,11 +68,40 @@ def beside_plain(
     )
 
 
+def refusal(_: Path | None) -> Job:
+    """Every unit has a FOR of its own in every hour."""
+    from xlrel import LimitError, call
+
+    units = [[*row[:2], f"{row[3]} {n}"] for row in _UNITS[1:] for n in range(int(row[2]))]
+    rates = [[(2 + math.sin(h * k)) / 50 for k in range(1, len(units) + 1)] for h in range(8736)]
+    ratings = [[f"{name} FOR" for _, _, name in units], *rates]
+
+    def job() -> list[float]:
+        try:
+            call(
+                "REL_LOLE", [["Capacity", "FOR", "Name"], *units], rts_load(), unit_ratings=ratings
+            )
+        except LimitError:
+            return [1]
+        return [0]
+
+    return job
+
+
+# The figures for changing units come from convolving every week's or hour's units one by one.
 CASES = [
     beside_plain(
         "RTS-79, seven steps of load uncertainty", seven_steps, [10.01962235, 1270.708524], 3
     ),
-    beside_plain("RTS-79, weekly changes of units", weekly, [], 10),
-    beside_plain("RTS-79, weekly changes of all units", partial(weekly, 9), []),
-    beside_plain("RTS-79, three units rated hour by hour", hourly, []),
+    beside_plain("RTS-79, weekly changes of units", weekly, [11.47655907, 1458.882053], 10),
+    beside_plain(
+        "RTS-79, weekly changes of all units", partial(weekly, 9), [47.51060439, 7253.276472]
+    ),
+    beside_plain("RTS-79, three units rated hour by hour", hourly, [14.96637458, 1837.512838]),
+    Case(
+        "RTS-79, refusal of 32 units rated hour by hour",
+        Side("xlrel", refusal, repeats=2),
+        expected=[1],
+        most_seconds=3,
+    ),
 ]

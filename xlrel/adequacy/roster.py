@@ -148,7 +148,7 @@ def roster_of(
     return Roster(whole, tuple(timelines))
 
 
-_FIRST = np.zeros(1, np.int64)
+_FIRST = np.zeros(1, np.intp)
 
 
 @dataclass(frozen=True, eq=False)

@@ -147,7 +147,10 @@ def _worth_listing(roster: Roster, loads: int, resolution: float) -> list[Timeli
     size = TableSize(roster.largest)
     if len(starts) * (OVERHEAD + size.points(resolution or _step(roster))) <= _FEW_STATES:
         return []
-    candidates = sorted(filter(_is_rerated, roster.timelines), key=lambda line: -len(line.starts))
+    candidates = sorted(
+        filter(_is_rerated, roster.timelines),
+        key=lambda line: (-len(line.starts), line.capacity.sum(), line.outage_rate.sum()),
+    )
     marks = np.zeros(len(starts), np.uint64)
     for line in roster.timelines:
         marks += _marks(line, starts)

@@ -122,6 +122,11 @@ def test_each_undated_weather_year_has_its_own_summer_if_it_is_whole(days, expec
     assert one_area_indices(as_one_period(system)).lole == near(expected)
 
 
+def test_zeros_for_the_derated_times_of_an_export_mean_no_derating():
+    header = ["Capacity", "FOR", "MTTR", "Partial MTTF", "Partial MTTR", "Summer capacity factor"]
+    assert call("REL_ADEQUACY", [header, [100, 0.1, 20, 0, 0, 0.6]], 50, "duration") == near(20)
+
+
 TIMES = [dt.datetime(2027, 3, 1, hour) for hour in range(3)]
 LOAD = [["Time", "Load"], *([time, 140] for time in TIMES)]
 
@@ -130,6 +135,7 @@ LOAD = [["Time", "Load"], *([time, 140] for time in TIMES)]
     "ratings",
     [
         [["Hydro", "Coal 1 FOR"], [50, 0.1], [30, 0.1], [30, 0.2]],
+        [["Hydro", "Coal 1 FOR", "Hydro FOR (ignore)"], [50, 0.1, 1], [30, 0.1, 1], [30, 0.2, 1]],
         [
             ["Hour", "hydro capacity (kW)", "Coal 1: EFORd (%)"],
             [1, 5e4, 10],

@@ -223,7 +223,10 @@ ADEQUACY = Results[Indices](
     _Unlisted("period", "The length of the load.", _period, "h"),
     _Unlisted("peak load", "The highest load, before wind and solar.", lambda i: i.load.peak, "MW"),
     _Unlisted(
-        "installed", "The capacity of all units.", lambda i: i.generation.fleet.installed, "MW"
+        "installed",
+        "The Capacity of all units, with no season or other change.",
+        lambda i: i.generation.fleet.installed,
+        "MW",
     ),
     _Unlisted("hourly", "A table of the net load, LOLP and EPNS in each row.", _hourly),
     _Unlisted(
@@ -232,7 +235,7 @@ ADEQUACY = Results[Indices](
     _Unlisted("yearly", "A table of the hours, LOLE and EENS of each year of the dates.", _yearly),
     _Unlisted(
         "outage table",
-        "A table of the capacity on forced outage with no unit in maintenance, down to a risk of "
+        "A table of the capacity on forced outage with no unit away or changed, down to a risk of "
         f"1E-12. It is thinned to {MOST_OUTAGE_ROWS:,} rows; REL_OUTAGE_TABLE gives all.",
         lambda i: likely_outages(i)[0],
     ),
@@ -243,7 +246,7 @@ ADEQUACY = Results[Indices](
     ),
     _Unlisted(
         "mean available",
-        "The mean capacity that is not on forced outage, with no unit in maintenance.",
+        "The mean capacity that is not on forced outage, with no unit away or changed.",
         lambda i: i.generation.supply().available.mean,
         "MW",
     ),

@@ -17,6 +17,7 @@ from xlrel.subjects.adequacy.tables.timed_load import time_columns, timed_load
 from xlrel.subjects.adequacy.tables.units import UNITS, UnitNames
 from xlrel.tables.account import Account, accounts_for
 from xlrel.tables.columns import AREA
+from xlrel.tables.doubts import is_ignored
 from xlrel.tables.grid import Grid
 from xlrel.tables.headers import Heading, heading_by_sign, split_unit, unknown_header
 from xlrel.tables.measures import POWER
@@ -113,7 +114,7 @@ def ratings_of(given: RatingsTable, fleet: Fleet, load: Load, load_label: str) -
     timed = in_time_order(load, table.label)
     used = {column.heading.text for column in given.columns}
     for text in (name_of(cell) for cell in table.header if cell is not None):
-        if text not in used and _meaning(text)[0] in names:
+        if text not in used and not is_ignored(text) and _meaning(text)[0] in names:
             raise InputError(
                 phrase(
                     "{label}, {column}: it names a unit, but was not read as its capacity or FOR. "

@@ -22,7 +22,7 @@ from xlrel.tables.doubts import is_ignored
 from xlrel.tables.headers import BY_SIGN, Heading, read_heading
 from xlrel.tables.looks import Values, all_of, from_zero, says, stem
 from xlrel.tables.measures import POWER, RATE, TIME
-from xlrel.tables.schema import FROM_ZERO, POSITIVE, Column, Schema, Sign, probability_column
+from xlrel.tables.schema import FROM_ZERO, Column, Schema, Sign, probability_column
 from xlrel.tables.table import Table
 from xlrel.tables.text import name_key, quoted, suggestion
 
@@ -70,7 +70,6 @@ def _season(name: str, russian: str) -> Column:
         POWER,
         FROM_ZERO,
         f"Net {name} capacity, {name} net capacity, {name} rating, {russian}",
-        summable=True,
         look=_beside_a_capacity,
         ambiguous=True,
     )
@@ -147,14 +146,14 @@ UNITS = Schema(
             "The mean time at full capacity for each derating. With Derated MTTR it gives the "
             "Derated probability, unless that is given.",
             TIME,
-            POSITIVE,
+            FROM_ZERO,
             "Partial MTTF, Mean time to derating, Наработка до снижения мощности",
         ),
         Column(
             "Derated MTTR",
             "The mean time that a unit stays derated. Frequencies and durations need it.",
             TIME,
-            POSITIVE,
+            FROM_ZERO,
             "Partial MTTR, Partial outage MTTR, Partial mean time to repair, Derated duration, "
             "Длительность снижения мощности",
         ),
@@ -169,13 +168,14 @@ UNITS = Schema(
             "Derated repair rate",
             "Returns to full capacity per unit of time derated: 1 / Derated MTTR.",
             RATE,
-            POSITIVE,
+            FROM_ZERO,
             "Partial repair rate, Интенсивность восстановления мощности",
         ),
     ),
     synonyms="Unit, Generators, Generating units, Generation, Fleet, Агрегаты, Генераторы, Блоки, "
     "Энергоблоки, Генерация",
     ignored="Capacity factor, Total capacity, Heat rate, Ramp rate, Unit type, Unit cost, "
+    "Summer capacity factor, Winter capacity factor, "
     "Planned net summer capacity uprate, Planned net winter capacity uprate, "
     "Planned net summer capacity derate, Planned net winter capacity derate",
     signs=(
@@ -252,6 +252,8 @@ def _three_states(
     chance = table.numbers("Derated probability", np.nan)
     entering = rate_or_time(table, "Derated failure rate", "Derated MTTF")
     leaving = rate_or_time(table, "Derated repair rate", "Derated MTTR")
+    # Exports fill these columns with 0 for a unit that is never derated.
+    entering[np.isinf(entering)] = leaving[np.isinf(leaving) | (leaving == 0)] = np.nan
     rated = (entering >= 0) | (leaving > 0)
     for row in np.flatnonzero(np.isnan(chance) & (entering > 0) & np.isnan(leaving)):
         table.refuse(row, "Derated MTTR", phrase("it is needed beside a Derated MTTF or rate."))
