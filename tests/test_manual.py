@@ -11,6 +11,7 @@ import pytest
 from tests.manual.pages import IMAGES, PAGES, ROOT, Page, typed
 from tests.support import command
 from xlrel.cells.registry import functions
+from xlrel.studies.catalogue import catalogue
 
 CONSTANT = re.compile(r'"(?:[^"]|"")*"|[^,;{}\s]+')
 
@@ -54,8 +55,8 @@ def agrees(value, shown):
         texts = [text for row in table for text in row]
     else:
         texts = CONSTANT.findall(shown) if shown[0] in '{"' else [shown]
-    cells = [cell for row in rows for cell in row]
-    return len(cells) == len(texts) and all(map(shows, cells, texts))
+    values = [value for row in rows for value in row]
+    return len(values) == len(texts) and all(map(shows, values, texts))
 
 
 @pages_with("formula")
@@ -139,8 +140,36 @@ def test_links_lead_to_files_and_headings_that_exist():
     assert broken == []
 
 
-def test_every_function_that_is_named_exists():
-    named = {
-        name for page in PAGES for name in re.findall(r"REL_\w*[A-Z]\b", page.read_text("utf-8"))
+def test_every_function_is_named_outside_the_reference_and_none_is_made_up():
+    written = " ".join(page.read_text("utf-8") for page in PAGES if page.parent.name != "reference")
+    assert set(re.findall(r"REL_\w*[A-Z]\b", written)) == {each.name for each in functions()}
+
+
+def test_the_index_has_every_page_and_each_guide_under_its_title():
+    index = (ROOT / "docs/README.md").read_text("utf-8")
+    for page in ROOT.glob("docs/*.md"):
+        assert page.name == "README.md" or f"({page.name})" in index
+    for page in ROOT.glob("docs/guides/*.md"):
+        title = page.read_text("utf-8").splitlines()[0].removeprefix("# ")
+        assert f"[{title}](guides/{page.name})" in index
+
+
+def test_every_template_and_workbook_that_is_named_exists():
+    text = " ".join(page.read_text("utf-8") for page in PAGES)
+    named = re.findall(r"template\s+(?:is\s+)?`([a-z-]+)`|`(examples-[a-z-]+)`", text)
+    assert set(map("".join, named)) <= {each.name for each in catalogue()}
+
+
+@pytest.mark.workbooks
+def test_the_textbooks_page_leads_to_every_worked_example():
+    sheets = {
+        each.name: [sheet.name for sheet in each.layout().sheets[1:] if not sheet.hidden]
+        for each in catalogue()
+        if each.folder == "examples"
     }
-    assert named == {function.name for function in functions()}
+    named, page = set(), (ROOT / "docs/textbooks.md").read_text("utf-8")
+    for book, listed in re.findall(r"`(examples-[a-z-]+)`: (.*) \|", page):
+        for span in listed.split("; "):
+            places = [sheets[book].index(name) for name in span.split(" … ")]
+            named |= {(book, name) for name in sheets[book][places[0] : places[-1] + 1]}
+    assert named == {(book, name) for book, names in sheets.items() for name in names}

@@ -84,7 +84,7 @@ class Page:
             elif part["file"]:
                 self.pictures.append(self._picture(part["file"], part["recipe"]))
             else:
-                lines = filter(None, part["formulas"].splitlines())
+                lines = filter(None, self._in_english(part["formulas"]).splitlines())
                 self.formulas += [_formula(line, part["result"]) for line in lines]
 
     def results(self):
@@ -93,6 +93,10 @@ class Page:
         for each in self.formulas:
             yield each, (value := each.value(ranges))
             ranges |= {each.name: value} if each.name else {}
+
+    def _in_english(self, formulas):
+        """A Russian sheet has decimal commas, and semicolons between arguments."""
+        return formulas.translate(str.maketrans(",;", ".,")) if self.path.stem == "ru" else formulas
 
     def _picture(self, file, recipe):
         title, *pairs = recipe.split("; ")
