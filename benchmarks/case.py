@@ -12,7 +12,7 @@ class Side:
     """`prepare` imports and builds the input, untimed. The job that it returns is timed.
 
     `group` is the dependency group that a peer needs. Times are compared per unit of `work`, such
-    as a sample year.
+    as a sample year. With no `repeats`, a long job is run just once.
     """
 
     name: str

@@ -39,7 +39,7 @@ def main(module: str, case_name: str, side_number: str, data: str, clock_name: s
         started = clock()
         answers = [float(answer) for answer in job()]
         times.append(clock() - started)
-        if times[0] > 15:
+        if times[0] > 15 or not side.repeats:
             times.append(times[0])
     figures = {"answers": answers, "prepare": prepared, "first": times[0], "best": min(times[1:])}
     print("\n" + json.dumps(figures | {"megabytes": peak_megabytes()}))

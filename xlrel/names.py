@@ -9,7 +9,8 @@ from xlrel.language import LANGUAGES, phrase, translated
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 _WIDE = re.compile("[\uff01-\uffee]+")
-_BETWEEN_DIGITS = re.compile(r"(?<![^\d\n])[^\w\n]+(?=\d)|(?<=\d)_(?=\d)")
+# Marks before a digit, after another or at the start. It looks behind only once it has found one.
+_BETWEEN_DIGITS = re.compile(r"[\W_](?:(?<=\d_)|(?<=[^\w\n])(?<![^\d\n].)[^\w\n]*)(?=\d)")
 _PUNCTUATION = re.compile(r"[^\w\n+'′]|_")
 _WHOLE = re.compile(r"-?\d+\.0+")
 

@@ -1,5 +1,6 @@
 """The analyses of life data, beside surpyval, reliability and scipy; and large Markov chains."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -275,27 +276,40 @@ ANALYSES = [
 ]
 
 
+def queues(side: int, count: int = 2) -> list[list[object]]:
+    """The transitions of independent queues of repairs, the first of which is stiff."""
+    rows: list[list[object]] = [["From", "To", "Rate"]]
+    for state in itertools.product(range(side), repeat=count):
+        for queue in (queue for queue in range(count) if state[queue] + 1 < side):
+            longer = (*state[:queue], state[queue] + 1, *state[queue + 1 :])
+            here, there = (" ".join(map(str, each)) for each in (state, longer))
+            up, down = (0.5, 1.0) if queue else (1e-6, 1e6)
+            rows += [[here, there, up], [there, here, down]]
+    return rows
+
+
 def markov(side: int, _: Path | None) -> Job:
-    """Two independent queues of repairs, so that the answer is a product."""
+    """The answer is a product."""
     from xlrel import call
 
-    rows: list[list[object]] = [["From", "To", "Rate"]]
-    for i in range(side):
-        for j in range(side - 1):
-            rows += [[f"{i} {j}", f"{i} {j + 1}", 1e-6], [f"{i} {j + 1}", f"{i} {j}", 1e6]]
-            rows += [[f"{j} {i}", f"{j + 1} {i}", 0.5], [f"{j + 1} {i}", f"{j} {i}", 1.0]]
-    return lambda: [call("REL_MARKOV", rows, "3 2", "probability")]
+    rows = queues(side)
+    return lambda: [call("REL_MARKOV", rows, "2 3", "probability")]
 
 
 CASES = [
-    beside_peers(100, [1006.12849, 1.45259467], 20),
+    beside_peers(100, [1006.12849, 1.45259467], 30),
     beside_peers(100_000, [999.833309, 1.49994058], 3),
     Case("Weibull fit with bounds, 100,000 points ×10", Side("xlrel", partial(ours, 10**6))),
     *ANALYSES,
-    Case("Markov chain, 10,000 states", Side("xlrel", partial(markov, 100)), (), [1e-24 / 16]),
+    Case(
+        "Markov chain, 10,000 states",
+        Side("xlrel", partial(markov, 100), repeats=2),
+        (),
+        [1e-24 / 16],
+    ),
     Case(
         "Markov chain, 10,000 states ×10",
-        Side("xlrel", partial(markov, 316), repeats=1),
+        Side("xlrel", partial(markov, 316), repeats=0),
         expected=[1e-24 / 16],
     ),
 ]

@@ -49,29 +49,23 @@ def partition(labels: Iterable[int]) -> list[float]:
 
 
 def our_zones(net: str, layer: str, data: Path | None, copies: int = 1) -> Job:
-    from xlrel.pipelines.network import PipeNetwork
-    from xlrel.pipelines.repair_zones import repair_zones
-
-    model, (_, *rows) = network(data, net, layer)
-    pipes = [(f"{copy} {row[0]}", f"{copy} {row[1]}") for copy in range(copies) for row in rows]
-    starts, ends = ([row[column] for row in rows] * copies for column in (3, 4))
-    nodes = [f"0 {node}" for node in model.nodes]
-
-    def job() -> list[float]:
-        zones = repair_zones(PipeNetwork.of(pipes, None, starts, ends))
-        if copies > 1:
-            return [zones.count]
-        of_nodes = zones.of_node[zones.network.node_numbers(nodes)]
-        return partition([*zones.of_pipe.tolist(), *of_nodes.tolist()])
-
-    return job
-
-
-def our_zone_count(data: Path | None) -> Job:
+    """The zone of each pipe and of each node, or for several copies of the network their number."""
     from xlrel import call
 
-    _, pipes = network(data, "Net6", "n2")
-    return lambda: [call("REL_ZONES", pipes, "count")]
+    model, (header, *rows) = network(data, net, layer)
+    tags = ["", *(f"copy {number} " for number in range(1, copies))]
+    pipes = [header, *([tag + a, tag + b, *rest] for tag in tags for a, b, *rest in rows)]
+
+    def job() -> list[float]:
+        members = call("REL_ZONES", pipes, "members")[1:]
+        if copies > 1:
+            return [max(row[2] for row in members)]
+        of_node = {row[1]: row[2] for row in members[len(rows) :]}
+        return partition(
+            [*(row[2] for row in members[: len(rows)]), *map(of_node.get, model.nodes)]
+        )
+
+    return job
 
 
 def wntr_zones(net: str, layer: str, answers: bool, data: Path | None) -> Job:
@@ -144,7 +138,9 @@ def our_ladder(rungs: int, _: Path | None) -> Job:
 
 
 def wntr_side(net: str, layer: str, answers: bool = True) -> Side:
-    return Side("wntr", partial(wntr_zones, net, layer, answers), "bench-water", repeats=2)
+    return Side(
+        "wntr", partial(wntr_zones, net, layer, answers), "bench-water", repeats=int(net == "Net3")
+    )
 
 
 CASES = [
@@ -165,16 +161,8 @@ CASES = [
         needs_data=True,
     ),
     Case(
-        "Net6, zones from a range of cells",
-        Side("xlrel", our_zone_count, repeats=20),
-        [wntr_side("Net6", "n2", answers=False)],
-        [1009],
-        target=100,
-        needs_data=True,
-    ),
-    Case(
         "Net6, supply to the hardest consumer, beside wntr's zones alone",
-        Side("xlrel", partial(our_supply, False), repeats=2),
+        Side("xlrel", partial(our_supply, False), repeats=1),
         [wntr_side("Net6", "n2", answers=False)],
         [0.8384029357],
         target=1,
@@ -183,15 +171,13 @@ CASES = [
     ),
     Case(
         "Net6, supply to all consumers, the hardest checked by simulation",
-        Side("xlrel", partial(our_supply, True), repeats=1),
-        [Side("a million samples", simulated_supply, repeats=1)],
+        Side("xlrel", partial(our_supply, True), repeats=0),
+        [Side("a million samples", simulated_supply, repeats=0)],
         [0.8384029357],
         peer_tolerance=0.0018,  # four standard errors
         most_megabytes=1000,
         needs_data=True,
     ),
-    Case("Ladder network, 1,000 consumers", Side("xlrel", partial(our_ladder, 500), repeats=2)),
-    Case(
-        "Ladder network, 1,000 consumers ×10", Side("xlrel", partial(our_ladder, 5000), repeats=1)
-    ),
+    Case("Ladder network, 400 consumers", Side("xlrel", partial(our_ladder, 200), repeats=2)),
+    Case("Ladder network, 400 consumers ×10", Side("xlrel", partial(our_ladder, 2000), repeats=0)),
 ]

@@ -9,16 +9,17 @@ from benchmarks.case import Case, Job, Side
 
 
 def standby(spares: int, _: Path | None) -> Job:
-    from xlrel.life.laws import Weibull
+    from xlrel import call
+    from xlrel.subjects.life.functions import laws
     from xlrel.systems.redundancy import convolution
-    from xlrel.systems.redundancy.composite import Series
-    from xlrel.systems.redundancy.standby import Standby
 
     def job() -> list[float]:
+        laws._parsed.cache_clear()
         convolution._sum_of.cache_clear()
         convolution._followed_by.cache_clear()
-        # In a series the mean comes from the curve, and so checks it.
-        return [Series((Standby(Weibull(0.7, 1000), spares),)).mean]
+        group = call("REL_STANDBY", call("REL_WEIBULL", 0.7, 1000), spares)
+        # In a series the mean comes from the curve, and so checks it. The other part never fails.
+        return [call("REL_MTTF", call("REL_SERIES", group, call("REL_EXPONENTIAL", 1e-30)))]
 
     return job
 
@@ -29,11 +30,10 @@ def stages(count: int) -> list[list[float]]:
 
 
 def allocation(count: int, _: Path | None) -> Job:
-    from xlrel.systems.redundancy.allocation import Stage, allocate_spares
-    from xlrel.systems.redundancy.chances import Chance
+    from xlrel import call
 
-    rows = stages(count)
-    return lambda: [allocate_spares([Stage(Chance.of(p), c) for _, c, p in rows], 0.99).cost]
+    rows = [["Name", "Cost", "Reliability"], *stages(count)]
+    return lambda: [call("REL_ALLOCATE_SPARES", rows, 0.99, "cost")]
 
 
 def integer_programme(count: int, _: Path | None) -> Job:

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
@@ -115,13 +114,9 @@ def read_tree(name: str, data: Path) -> tuple[Gates, dict[str, float]]:
     return gates, {e.get("name"): float(e[0].get("value")) for e in root.iter("define-basic-event")}
 
 
-def our_tree(name: str, copies: int, data: Path) -> Job:
-    from xlrel import call
-    from xlrel.cells.registry import functions
-
-    functions()
+def tree_tables(name: str, copies: int, data: Path) -> list[list[list[object]]]:
     one, chances = read_tree(name, data)
-    tags = [f".{n}" for n in range(copies)]
+    tags = [f"_{n}" for n in range(copies)]
     gates = [
         ["Name", "Type", "Inputs", "K"],
         ["any", "or", ", ".join(f"r1{t}" for t in tags), None],
@@ -132,7 +127,24 @@ def our_tree(name: str, copies: int, data: Path) -> Job:
         for gate, (kind, k, inputs) in one.items()
     ]
     events = [["Name", "Probability"], *([e + t, q] for t in tags for e, q in chances.items())]
-    return lambda: [call("REL_FAULT_TREE", gates, events)]
+    return [gates, events]
+
+
+def our_tree(name: str, copies: int, data: Path) -> Job:
+    from xlrel import call
+    from xlrel.cells.registry import functions
+
+    functions()
+    tables = tree_tables(name, copies, data)
+    return lambda: [call("REL_FAULT_TREE", *tables)]
+
+
+def our_reading(name: str, data: Path) -> Job:
+    """The floor of a call: its tables are read and checked, and no result is asked for."""
+    from xlrel.cells.registry import find
+
+    function, tables = find("REL_FAULT_TREE"), tree_tables(name, 1, data)
+    return lambda: [function.solve(tables).swept]
 
 
 def our_file(name: str, wanted: Sequence[str], data: Path) -> Job:
@@ -152,17 +164,6 @@ def our_process(name: str, data: Path) -> Job:
     """With the start of Python, the imports, and the loading of numba if the tree needs it."""
     command = [sys.executable, "-c", PROGRAM, data / f"aralia/{name}.xml"]
     return lambda: [float(subprocess.run(command, check=True, capture_output=True).stdout)]
-
-
-def our_bounds(name: str, patient: bool, data: Path) -> Job:
-    """From a cell or in a study, after the exact solution has been tried."""
-    from xlrel.workers import Workers, in_study
-
-    def job() -> Sequence[float]:
-        with in_study(Workers()) if patient else nullcontext():
-            return our_file(name, ("lower bound", "upper bound"), data)()
-
-    return job
 
 
 def repyability_tree(name: str, data: Path) -> Job:
@@ -216,32 +217,36 @@ def trees(name: str) -> list[Case]:
     peers = [Side("repyability", partial(repyability_tree, name), GROUP)] * (name != "das9601")
     if name not in ("baobab3", "das9601"):
         peers.append(Side("relibmss", partial(relibmss_tree, name), GROUP))
-    # SCRAM would write out all of das9209's cuts.
-    with_scram = bool(shutil.which("scram")) and name != "das9209"
     case = partial(Case, tolerance=1e-9, needs_data=True)
-    return [
+    cases = [
         case(
             f"Fault tree, {name}",
             Side("xlrel", partial(our_tree, name, 1), repeats=10),
             peers,
             ARALIA[name][:1],
             target=1 if peers else 0,
-            allowance=0.01,
-        ),
-        case(
-            f"Fault tree, {name}, from its file, with its cut count",
-            Side("xlrel", partial(our_file, name, ("probability", "cut count")), repeats=2),
-            [Side("SCRAM", partial(scram, name, True), repeats=2)] * with_scram,
-            ARALIA[name],
-            peer_tolerance=1e-5,
-        ),
+        )
     ]
+    if name in ("chinese", "baobab2"):
+        reading = Side("xlrel", partial(our_reading, name))
+        cases.append(case(f"Fault tree, {name}, reading its tables alone", reading))
+    # SCRAM would write out all of das9209's cuts.
+    with_scram = bool(shutil.which("scram")) and name != "das9209"
+    if name in ("baobab1", "baobab3", "das9209", "das9601"):
+        counting = Side("xlrel", partial(our_file, name, ("probability", "cut count")), repeats=2)
+        peers = [Side("SCRAM", partial(scram, name, True), repeats=2)] * with_scram
+        title = f"Fault tree, {name}, from its file, with its cut count"
+        cases.append(case(title, counting, peers, ARALIA[name], peer_tolerance=1e-5))
+    return cases
 
 
 def beside_scram(name: str, probability: float, tolerance: float) -> list[Case]:
     """The first is as in a spreadsheet, where Python and numba are loaded once and SCRAM would be
-    started for each tree. The second starts both."""
-    peers = [Side("SCRAM", partial(scram, name, False), repeats=2)] * bool(shutil.which("scram"))
+    started for each tree. The second, for a small tree and a large one, starts both."""
+    repeats = 0 if name in ("cea9601", "das9701") else 2  # SCRAM takes seconds
+    peers = [Side("SCRAM", partial(scram, name, False), repeats=repeats)] * bool(
+        shutil.which("scram")
+    )
     case = partial(
         Case, expected=[probability], tolerance=tolerance, peer_tolerance=1e-5, needs_data=True
     )
@@ -257,22 +262,14 @@ def beside_scram(name: str, probability: float, tolerance: float) -> list[Case]:
             f"Fault tree, {name}, in a new process",
             Side("xlrel", partial(our_process, name), repeats=2),
             peers,
-            series=("Fault trees, in a new process", 0),
         ),
-    ]
+    ][: 1 + (name in ("chinese", "edf9204"))]
 
 
 def with_importance(name: str, probability: float, tolerance: float) -> Case:
     ours = Side("xlrel", partial(our_file, name, ["probability", "importance"]), repeats=1)
     title = f"Fault tree, {name}, with its importance"
     return Case(title, ours, (), [probability], tolerance, most_megabytes=4000, needs_data=True)
-
-
-def bounded(where: str, tolerance: float) -> Case:
-    """Both bounds must be this close to the best lower bound that is known."""
-    ours = Side("xlrel", partial(our_bounds, "nus9601", where == "study"), repeats=1)
-    title = f"Fault tree, nus9601, bounds in a {where}"
-    return Case(title, ours, (), [9.941e-6] * 2, tolerance, most_megabytes=4000, needs_data=True)
 
 
 CASES = [
@@ -282,15 +279,19 @@ CASES = [
     network("7 by 7 grid ×10", partial(grid, 7, 70), 0.1, peer=False),
     network("complete graph of 10", partial(complete, 10), 0.1, 2.000001430054e-9),
     network("Net3, River to 255", partial(net3, "River", "255"), 0.1, 1 - 0.35965343534317),
-    network("Net3, River to 255, 99%", partial(net3, "River", "255"), 0.01, 1 - 0.92142412028516),
-    network("Net3, Lake to 15", partial(net3, "Lake", "15"), 0.1, 1 - 0.5415202965605),
     network("Net3, both to 219", partial(net3, "River, Lake", "219"), 0.01, 1 - 0.93073995345668),
     *(case for name in ARALIA for case in trees(name)),
     *(case for name, (known, _) in ARALIA.items() for case in beside_scram(name, known, 1e-9)),
     *(case for name, known in LARGE_TREES.items() for case in beside_scram(name, *known)),
-    *(with_importance(name, *known) for name, known in LARGE_TREES.items()),
-    bounded("cell", 0.03),
-    bounded("study", 0.01),
+    *(with_importance(name, *LARGE_TREES[name]) for name in ("edf9204", "cea9601")),
+    Case(
+        "Fault tree, nus9601, bounds in a cell",
+        Side("xlrel", partial(our_file, "nus9601", ("lower bound", "upper bound")), repeats=0),
+        expected=[9.941e-6] * 2,  # the best lower bound that is known
+        tolerance=0.03,
+        most_megabytes=4000,
+        needs_data=True,
+    ),
     Case(
         "Fault tree, baobab1 ×10",
         Side("xlrel", partial(our_tree, "baobab1", 10), repeats=2),

@@ -176,6 +176,16 @@ def test_too_many_separate_solutions_are_refused(monkeypatch):
         call("REL_SUPPLY", TEXT_PIPES, 1, [["A", 11], ["A", 12], ["B", 13], ["B", 14]])
 
 
+def test_as_many_consumers_as_a_refusal_names_are_solved(monkeypatch):
+    monkeypatch.setattr(supply, "MOST_SUPPLY_WORK", 400_000)
+    pipes = [[n, n + 1, 0.9, 0.9] for n in range(1, 12)]
+    pairs = enumerate(combinations(range(2, 13), 2))
+    consumers = [[f"c{number}", node] for number, pair in pairs for node in pair]
+    most = int(refusal("REL_SUPPLY", pipes, 1, consumers).split("at most ")[1].split()[0])
+    assert 1 < most < 55
+    assert len(call("REL_SUPPLY", pipes, 1, consumers[-2 * most :], "consumers")) == most + 1
+
+
 def test_too_dense_a_mesh_is_refused_with_a_way_out():
     pipes = [[a, b, 0.9, 0.9, 0.9] for a, b in combinations(range(18), 2)]
     with pytest.raises(LimitError, match="one district at a time"):

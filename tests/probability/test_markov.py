@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from tests.support import near
+from xlrel.probability import elimination
 from xlrel.probability.markov import Chain
 
 
@@ -51,3 +52,16 @@ def test_the_mean_time_to_failure_solves_its_equations():
         )
         exact = float(mpmath.lu_solve(equations, mpmath.ones(6, 1))[0])
     assert chain.mean_time_to(np.arange(7) == 6) == near(exact, 1e-13)
+
+
+@pytest.mark.parametrize("ratio", [0.5, 1e-12])
+def test_states_that_are_eliminated_in_blocks_keep_every_probability(monkeypatch, ratio):
+    monkeypatch.setattr(elimination, "_DENSE_STEPS_IN_SPARSE", 0)
+    monkeypatch.setattr(elimination, "_FEW_NEIGHBOURS", 0)
+    states = np.arange(400).reshape(20, 20)
+    lower = np.append(states[:-1], states[:, :-1])
+    upper = np.append(states[1:], states[:, 1:])
+    rates = np.append(np.repeat([ratio, 0.75], 380), np.ones(760))
+    queues = Chain.of(list(map(str, range(400))), [*lower, *upper], [*upper, *lower], rates)
+    expected = np.outer(ratio ** np.arange(20), 0.75 ** np.arange(20)).ravel()
+    assert queues.stationary == near(expected / expected.sum(), 1e-12)

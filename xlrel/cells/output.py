@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import singledispatch
 from itertools import chain
 from typing import Any
@@ -14,6 +14,8 @@ from xlrel.language import Phrase, phrase, translated
 
 MOST_ROWS = 1_048_576
 MOST_CHARACTERS = 32_767
+
+_MANY_ROWS = 30
 
 
 class CellError(str):
@@ -62,13 +64,25 @@ def to_rows(value: object) -> Rows:
 def _(value: list[Sequence[object]]) -> Rows:
     _check_height(len(value))
     width = max(map(len, value))
-    # Most cells are finite floats, for which a call would take most of the time.
-    rows = [
-        [c + 0.0 if type(c) is float and c - c == 0 else to_cell(c) for c in row] for row in value
-    ]
-    for row in rows:
-        row += [""] * (width - len(row))
-    return rows
+    if len(value) < _MANY_ROWS or min(map(len, value)) < width:
+        return [[*map(to_cell, row), *[""] * (width - len(row))] for row in value]
+    return _under(value[0], zip(*value[1:], strict=True))
+
+
+def _under(header: Iterable[object], columns: Iterable[Sequence[Any]]) -> Rows:
+    return [list(map(to_cell, header)), *map(list, zip(*map(_column, columns), strict=True))]
+
+
+def _column(values: Sequence[Any]) -> Sequence[Output]:
+    """A column is mostly of one kind, which one look at all of it shows to be fit for cells."""
+    kinds = set(map(type, values))
+    if kinds == {float} and math.isfinite(sum(values)):
+        return [value + 0.0 for value in values]
+    if kinds == {int} and -(2**53) <= min(values) <= max(values) <= 2**53:
+        return values
+    if all(kind is str or issubclass(kind, Phrase) for kind in kinds):
+        return values
+    return list(map(to_cell, values))
 
 
 @to_rows.register(np.ndarray)
@@ -88,7 +102,7 @@ def in_language(rows: Rows, language: str) -> Rows:
     """With every phrase as plain text. Under a header there is mostly none to look for."""
     header, *body = rows
     if any(issubclass(kind, Phrase) for kind in set(map(type, chain.from_iterable(body)))):
-        body = [[translated(cell, language) for cell in row] for row in body]
+        body = [[translated(c, language) if isinstance(c, Phrase) else c for c in r] for r in body]
     return [[translated(cell, language) for cell in header], *body]
 
 
@@ -101,9 +115,14 @@ def table(columns: dict[str, Any]) -> Rows:
     values = list(columns.values())
     if not len(values[0]):
         return [list(columns)]
-    if all(isinstance(column, np.ndarray) and column.dtype.kind in "fi" for column in values):
+    if all(map(_are_numbers, values)):
         return [list(columns), *to_rows(np.column_stack(values))]
-    return to_rows([list(columns), *zip(*values, strict=True)])
+    _check_height(1 + len(values[0]))
+    return _under(columns, (each.tolist() if _are_numbers(each) else list(each) for each in values))
+
+
+def _are_numbers(column: object) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype.kind in "fi"
 
 
 def _check_height(rows: int) -> None:

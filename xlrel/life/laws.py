@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from xlrel.errors import InputError
@@ -343,6 +344,10 @@ class Mixture(Law):
         for weight, law in self._parts:
             total = np.logaddexp(total, math.log(weight) + law.log_density(t))
         return total
+
+    def failing_between(self, low: ArrayLike, high: ArrayLike) -> Floats:
+        """Part by part, as between two parts the whole would need its hazard integrated."""
+        return floats(sum(weight * law.failing_between(low, high) for weight, law in self._parts))
 
     def _hazard(self, t: Floats) -> Floats:
         """The parts' hazards, weighted by their survivors: exact however few those are."""

@@ -4,6 +4,7 @@ A zone is out if one of its pipes has failed, or any valve in it or on its bound
 supplied while a chain of zones that are not out joins a source to one of its nodes.
 """
 
+import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +25,8 @@ HOURS_IN_YEAR = 8760
 MOST_SUPPLY_WORK = 200_000_000
 # Planning for one zone or link takes about as long as joining this many pairs.
 _WORK_PER_ELEMENT = 1500
+# After this share of that work, it is settled whether all the consumers can be solved.
+_TRIAL_SHARE = 0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,13 +143,22 @@ class SupplyReliability:
                     birnbaum += every.birnbaum(works, fails, weights[chosen])
                 work += every.size + _WORK_PER_ELEMENT * len(fails)
                 del every
-            for solved, (zones, number) in enumerate(alone.items(), 1):
+            left, begun = MOST_SUPPLY_WORK - work, work
+            # In no order of the user's, so that the first few tell what all would take.
+            queue = random.Random(0).sample(list(alone.items()), len(alone))
+            for solved, (zones, number) in enumerate(queue, 1):
                 network = self._network(zones)
                 chances[:, number] = network.chances(works, fails)
                 if with_importance:
                     birnbaum += weights[number] * network.sensitivity(works, fails).birnbaum
+                was_trial = work - begun < _TRIAL_SHARE * MOST_SUPPLY_WORK
                 work += network.compiled().size + _WORK_PER_ELEMENT * len(fails)
-                if work > MOST_SUPPLY_WORK and solved < len(alone):
+                affordable = left * solved // (work - begun)
+                ends_trial = was_trial and work - begun >= _TRIAL_SHARE * MOST_SUPPLY_WORK
+                if solved < len(alone) and (
+                    (ends_trial and 1.25 * affordable + 1 < len(alone))
+                    or work > 2 * MOST_SUPPLY_WORK
+                ):
                     break
             else:
                 probability, interruption = chances[:, group]
@@ -165,7 +177,7 @@ class SupplyReliability:
                 "{count:,} consumers have delivery points in several zones, and each takes a "
                 "solution of its own. Give at most {solved:,} of them at a time.",
                 count=len(alone),
-                solved=solved,
+                solved=max(affordable // 2, 1),  # with room for harder ones
             )
         )
 

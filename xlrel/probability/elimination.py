@@ -5,6 +5,7 @@ divides positive numbers, so each probability keeps its digits however far apart
 scipy's `null_space` gives -5e-23 for a probability of 1e-24 in a chain of five states.
 """
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,10 @@ from xlrel.probability.arrays import Floats, Ints
 MOST_DENSE_STATES = 6000
 
 _BLOCK = 256
-_FEW = 64
+_FEW, _FEW_NEIGHBOURS = 64, 30
+_SLOWEST = 1e-150
+# A round takes as long for each transition as this many steps of a dense product.
+_DENSE_STEPS_IN_SPARSE = 3000
 _CROWDED = 10_000_000
 _TOO_FAR = "The chain's rates or probabilities are too far apart for floats. Remove remote states."
 
@@ -28,16 +32,16 @@ def stationary(rates: Any) -> Floats:
     rates, steps = rates / rates.max(), []
     with np.errstate(all="ignore"):
         while (n := rates.shape[0]) > _FEW and rates.nnz < _CROWDED:
-            gone, kept = _unconnected(rates)
+            gone, kept, sizes = _unconnected(rates)
             # Dense blocks are quicker once the rounds slow down, if the rest fits in memory.
-            slow = len(gone) < 0.01 * n or rates.nnz > 0.03 * n * n
+            slow = len(gone) * n * n < _DENSE_STEPS_IN_SPARSE * rates.nnz
             if (slow and n <= MOST_DENSE_STATES) or len(gone) < 0.003 * n:
                 break
-            onward, staying = rates[gone], rates[kept]
-            stay = staying[:, gone].multiply(1 / onward.sum(axis=1)).tocsr()
-            rates = (staying[:, kept] + stay @ onward[:, kept]).tocoo()
-            rates.data[rates.row == rates.col] = 0
-            rates = rates.tocsr()
+            leaving, staying = rates[gone], rates[kept]
+            onward = leaving[:, kept]
+            stay = staying[:, gone] @ _block_sojourns(leaving[:, gone], onward.sum(axis=1), sizes)
+            rates = staying[:, kept] + stay @ onward
+            rates.data[rates.indices == np.arange(len(kept)).repeat(np.diff(rates.indptr))] = 0
             rates.eliminate_zeros()
             steps.append((gone, kept, stay))
         if rates.shape[0] > MOST_DENSE_STATES:
@@ -67,17 +71,53 @@ def stationary(rates: Any) -> Floats:
     return known
 
 
-def _unconnected(rates: Any) -> tuple[Ints, Ints]:
-    """States with few neighbours, no two of them neighbours; and the others."""
+def _unconnected(rates: Any) -> tuple[Ints, Ints, Ints]:
+    """States with few neighbours, the others, and the sizes of the blocks that the first form.
+
+    No two blocks are neighbours. The states of one have all their neighbours in common, as more and
+    more do: one at a time, they would take a round each.
+    """
     links = (rates + rates.T).tocsr()
     degree, starts = np.diff(links.indptr), links.indptr.tolist()
-    free = (degree <= np.quantile(degree, 0.7)) & (rates.sum(axis=1) > 1e-150)
-    chosen = np.zeros(len(degree), dtype=bool)
+    free = (degree <= np.quantile(degree, 0.7)) & (rates.sum(axis=1) > _SLOWEST)
+    # Sums of random marks tell which states have the same neighbours.
+    marks = np.random.default_rng(0).integers(2**62, size=len(degree), dtype=np.uint64)
+    sums = np.append(marks[:1], marks[links.indices]).cumsum()
+    kind = marks + np.diff(sums[links.indptr])
+    blocks = []
     for state in np.argsort(degree, kind="stable").tolist():
         if free[state]:
-            chosen[state] = True
-            free[links.indices[starts[state] : starts[state + 1]]] = False
-    return np.flatnonzero(chosen), np.flatnonzero(~chosen)
+            around = links.indices[starts[state] : starts[state + 1]]
+            alike = around[kind[around] == kind[state]] if len(around) > _FEW_NEIGHBOURS else []
+            blocks.append(_block(rates, state, alike) if len(alike) else [state])
+            free[around] = False
+    gone = np.fromiter(chain.from_iterable(blocks), np.intp)
+    sizes = np.fromiter(map(len, blocks), np.intp)
+    return gone, np.delete(np.arange(len(degree)), gone), sizes
+
+
+def _block(rates: Any, state: int, alike: Any) -> list[int]:
+    """With those like it, if each leaves them all fast enough for the stay to fit in a float."""
+    inside = np.zeros(rates.shape[0], bool)
+    inside[block := [state, *alike[:_BLOCK].tolist()]] = True
+    rows = (slice(rates.indptr[each], rates.indptr[each + 1]) for each in block)
+    leave = all(rates.data[row][~inside[rates.indices[row]]].sum() > _SLOWEST for row in rows)
+    return block if leave else [state]
+
+
+def _block_sojourns(rates: Any, exits: Floats, sizes: Ints) -> Any:
+    """`_sojourns` for each block of a matrix that has only blocks along its diagonal."""
+    from scipy.sparse import csr_array
+
+    firsts, widths = sizes.cumsum() - sizes, sizes.repeat(sizes)
+    starts = np.append(0, widths.cumsum())
+    columns = np.arange(starts[-1]) - (starts[:-1] - firsts.repeat(sizes)).repeat(widths)
+    times = (1 / exits).repeat(widths)
+    for first, size in zip(firsts[sizes > 1], sizes[sizes > 1], strict=True):
+        own = slice(first, first + size)
+        found = _sojourns(rates[own, own].toarray(), exits[own])
+        times[starts[first] : starts[first + size]] = found.ravel()
+    return csr_array((times, columns, starts), rates.shape)
 
 
 def _sojourns(rates: Floats, exits: Floats) -> Floats:

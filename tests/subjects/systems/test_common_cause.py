@@ -214,3 +214,16 @@ def test_a_function_that_cannot_honour_a_group_refuses_it():
     elements = [["Name", "Unreliability", *HEADER[2:]], *group("AB", 0.1, None, 0.1)[1:]]
     message = refusal("REL_SELF_NESTED", "parallel(A, B)", elements, 2)
     assert "row 2, Common cause group: this function cannot take it into account" in message
+
+
+def test_a_grid_with_a_group_in_each_row_has_its_cut_sets():
+    nodes = list(product(range(6), repeat=2))
+    links = [["From", "To", "Unreliability", *HEADER[2:]]] + [
+        [f"{i} {j}", f"{i + down} {j + 1 - down}", 0.01, f"row {i}", "beta", 0.1]
+        for (i, j), down in product(nodes, (0, 1))
+        if (i + down, j + 1 - down) in nodes
+    ]
+    cuts = columns(call("REL_NETWORK", links, "0 0", "5 5", "cuts", most=7))["Cut"]
+    # The links that leave a row cut the grid, but those within the last row do not.
+    assert set(cuts[:5]) == {f"CCF row {i}" for i in range(5)}
+    assert "0 0-0 1, 0 0-1 0" in cuts[5:7]

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import chain
 
 import numpy as np
 
 from xlrel.probability.arrays import Bools, Floats
-from xlrel.systems.solver.diagram import FAILS, DecisionDiagram
+from xlrel.systems.solver.diagram import FAILS, WORKS, DecisionDiagram
 from xlrel.systems.solver.logic import GateLogic, Parity, Vote
 from xlrel.systems.solver.modular import ModularDiagram
+from xlrel.systems.solver.node_table import Budget, NodeTable
 from xlrel.systems.solver.structure import Compiled, StructureFunction
 
 #: For each element, the numbers of its causes, which are elements too.
@@ -35,18 +37,28 @@ def _gates_with(gates: Sequence[Vote | Parity], causes: Causes) -> list[Vote | P
     return found
 
 
-def _gates_of(diagram: DecisionDiagram) -> list[Vote | Parity]:
-    """It is coherent, so a node fails if its low branch does, or its element and high branch."""
-    gates: list[Vote | Parity] = []
-    made: dict[int, int] = {}
+def _with_causes(
+    diagram: DecisionDiagram, causes: Causes, failed: Mapping[int, bool]
+) -> DecisionDiagram:
+    """It keeps its order, and each cause comes just before the first element that it strikes."""
+    strikers = [(*causes.get(element, ()), element) for element in diagram.order]
+    order = [n for n in dict.fromkeys(chain.from_iterable(strikers)) if n not in failed]
+    table = NodeTable(len(order), Budget())
+    literal = {n: table.variable(level) for level, n in enumerate(order)}
+    literal |= {n: FAILS if lost else WORKS for n, lost in failed.items()}
+    down = [
+        reduce(table.either, sorted(map(literal.__getitem__, each), reverse=True))
+        for each in strikers
+    ]
+    built = [WORKS, FAILS]
     columns = (each.tolist()[2:] for each in (diagram.level, diagram.low, diagram.high))
-    for node, (level, low, high) in enumerate(zip(*columns, strict=True), 2):
-        both = [~diagram.order[level], made[high]] if high > FAILS else [~diagram.order[level]]
-        gates.append(Vote(both, len(both)))
-        if low > FAILS:
-            gates.append(Vote([len(gates) - 1, made[low]], 1))
-        made[node] = len(gates) - 1
-    return gates
+    for level, low, high in zip(*columns, strict=True):
+        if_up, if_down = (
+            table.both(down[level] ^ 1, built[low]),
+            table.both(down[level], built[high]),
+        )
+        built.append(table.either(if_up, if_down))
+    return table.diagrams(order, [built[diagram.root]])[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +98,8 @@ class _CausedNetwork(StructureFunction):
                 yield found
 
     def _diagram(self) -> ModularDiagram:
-        """The network's own diagram, read as gates."""
-        diagram = self.network.diagram()
-        if (whole := diagram.parts[-1]).root <= FAILS:
-            return diagram
-        return GateLogic(_gates_with(_gates_of(whole), self.causes), self.failed).diagram()
+        (whole,) = self.network.diagram().parts
+        return ModularDiagram([_with_causes(whole, self.causes, self.failed)])
 
     def _compile(self) -> Compiled:
         causes = sorted(set().union(*self.causes.values()))

@@ -63,7 +63,7 @@ class Composite(Law):
                 phrase(
                     "The standby groups and sums take {needed:,} convolutions, and the limit is "
                     "{most}. Work out their reliabilities in cells of their own, and combine "
-                    "those.",
+                    "those. In a sum, give like items the very same law.",
                     needed=needed,
                     most=MOST_CONVOLUTIONS,
                 )

@@ -81,9 +81,8 @@ def _followed_by(first: Tabulated, spare: Tabulated, idle_rate: float) -> Tabula
         seeds += [spare.peaks, spare.breaks]
     low = min(first.edges[1], spare.edges[1]) - 1
     high = np.logaddexp(first.edges[-2], spare.edges[-2]) + 1
-    table = fit(
-        height, np.concatenate([[low, high], *seeds]), None, first.pole_mass + spare.pole_mass
-    )
+    poles, pieces = first.pole_mass + spare.pole_mass, len(relieved.cuts) + len(spare.cuts)
+    table = fit(height, np.concatenate([[low, high], *seeds]), None, poles, pieces)
     never = first.never + (first.at_once + float(relieved.masses.sum())) * spare.never
     return table.completed(first.at_once * spare.at_once, never)
 

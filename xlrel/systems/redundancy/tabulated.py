@@ -19,6 +19,8 @@ from xlrel.systems.redundancy.chances import Chance
 
 #: Panels tried for one table. A smooth law needs under 100.
 MOST_PANELS = 2000
+#: The same, times the pieces of the integral at each of their points.
+MOST_PANEL_PIECES = 1_500_000
 
 #: A y below this is dropped, so probabilities hold their digits down to about 1e-250.
 FLOOR = -640.0
@@ -142,11 +144,13 @@ def fit(
     seeds: Floats,
     mass: Callable[[Floats, Floats], Floats] | None = None,
     pole_mass: float = 0,
+    pieces: int = 1,
 ) -> Tabulated:
     """Halve the panels between `seeds` until a series fits each.
 
     `mass` gives the exact probability between two x, for the panels that are too narrow to halve.
-    A `height` that was worked out from tables with a `pole_mass` is allowed to be rougher.
+    A `height` that was worked out from tables with a `pole_mass` is allowed to be rougher. Each
+    of its values takes an integral of so many `pieces`.
     """
     seeds = np.unique(seeds)
     low, high = seeds[:-1], seeds[1:]
@@ -154,7 +158,7 @@ def fit(
     lows, found = [floats([seeds[0] - 1, seeds[-1]])], [np.array([nothing, nothing])]
     counts, tried = [np.ones(2)], 0
     while len(low):
-        if (tried := tried + len(low)) > MOST_PANELS:
+        if (tried := tried + len(low)) > min(MOST_PANELS, MOST_PANEL_PIECES // pieces):
             raise LimitError(IRREGULAR)
         width = high - low
         x = low[:, None] + width[:, None] * (_NODES + 1) / 2

@@ -185,13 +185,12 @@ class ReliabilityBounds:
         else:
             return 0
         total = self._none_of([taken], cuts)
-        whole = self.structure
+        whole, certain = self.structure, np.isin(np.arange(len(self.works)), list(taken))
+        settled = np.where(certain, cuts, self.works), np.where(certain, not cuts, self.fails)
         for rest in whole.beside(taken) if cuts else [whole.given(dict.fromkeys(taken, True))]:
             try:
-                # Gates less a few elements are seldom easier, and to find that out takes long.
-                if isinstance(whole, GateLogic):
-                    whole.diagram()
-                works, fails = rest.chances(self.works, self.fails)
+                # Gates less a few elements are seldom easier, so the whole is solved just once.
+                works, fails = (whole if isinstance(whole, GateLogic) else rest).chances(*settled)
                 total += float(log_of(works, fails) if cuts else log_of(fails, works))
             except LimitError:
                 total += self._greedy(rest, cuts)

@@ -68,16 +68,14 @@ class Zoning:
     def zones(self) -> Zones:
         return self.source.zones
 
-    def members(self) -> Rows:
+    def members(self) -> dict[str, Any]:
         zones, network = self.zones, self.zones.network
-        return table(
-            {
-                phrase("Kind"): [phrase("pipe")] * len(network.names)
-                + [phrase("node")] * len(network.nodes),
-                phrase("Name"): [*network.names, *network.nodes],
-                phrase("Zone"): (np.append(zones.of_pipe, zones.of_node) + 1).tolist(),
-            }
-        )
+        kinds = [phrase("pipe")] * len(network.names) + [phrase("node")] * len(network.nodes)
+        return {
+            phrase("Kind"): kinds,
+            phrase("Name"): [*network.names, *network.nodes],
+            phrase("Zone"): np.append(zones.of_pipe, zones.of_node) + 1,
+        }
 
     def pipes(self) -> Rows:
         network = self.zones.network

@@ -1,6 +1,9 @@
 """Markov chains, as a table of transitions or as a matrix."""
 
+import itertools
 import math
+
+import numpy as np
 
 from xlrel.errors import InputError
 from xlrel.language import phrase
@@ -48,18 +51,19 @@ def read_chain(grid: Grid, label: str) -> Chain:
     if grid.height == grid.width > 1 and (chain := _matrix(grid, label)):
         return chain
     table = read_table(grid, TRANSITIONS, label)
-    numbers: dict[str, tuple[int, str]] = {}
-    ends = []
-    for row, pair in enumerate(zip(table.names("From"), table.names("To"), strict=True)):
-        ends.append([numbers.setdefault(name_key(n), (len(numbers), n))[0] for n in pair])
-        if ends[-1][0] == ends[-1][1]:
-            table.refuse(row, "To", phrase("it is the same state as From. Remove the row."))
-        if not table.headings["To"].text and any(n.startswith("0.") for n in pair):
+    pairs = zip(table.names("From"), table.names("To"), strict=True)
+    names = list(itertools.chain.from_iterable(pairs))
+    first: dict[str, tuple[int, str]] = {}
+    number = {n: first.setdefault(name_key(n), (len(first), n))[0] for n in dict.fromkeys(names)}
+    sources, targets = np.fromiter(map(number.__getitem__, names), np.intp).reshape(-1, 2).T
+    for row in np.flatnonzero(sources == targets):
+        table.refuse(row, "To", phrase("it is the same state as From. Remove the row."))
+    if not table.headings["To"].text:
+        for at in (at for at, name in enumerate(names) if name.startswith("0.")):
             table.refuse(
-                row, "From", phrase("a state is a fraction. A matrix needs 0 on its diagonal.")
+                at // 2, "From", phrase("a state is a fraction. A matrix needs 0 on its diagonal.")
             )
-    sources, targets = zip(*ends, strict=True)
-    return Chain.of([name for _, name in numbers.values()], sources, targets, table.numbers("Rate"))
+    return Chain.of([name for _, name in first.values()], sources, targets, table.numbers("Rate"))
 
 
 @accounts_for(TRANSITIONS)
