@@ -49,6 +49,8 @@ def parameter_help(parameter: Parameter) -> str:
 def options_help(argument: Argument, default: object) -> str:
     if not isinstance(argument, Choice):
         return ""
+    if all(f'"{option}"' in argument.help for option in argument.options):
+        return f' Default "{default}".' * (default in argument.options)
     words = (f'"{option}"' + " (default)" * (option == default) for option in argument.options)
     return f" One of {', '.join(words)}."
 

@@ -18,16 +18,27 @@ CATEGORY = "Help"
         '=REL_HELP("opposite sign")',
         [
             ["Function", "Category", "Description"],
-            ["REL_PS_NEGATE(series)", "Probability series", "A series with the opposite sign."],
+            [
+                "REL_PS_NEGATE(series)",
+                "Probability series",
+                "A probability series with the opposite sign.",
+            ],
         ],
     ),
 )
 def help_(
-    word: Annotated[str, Text("What to look for, such as cut set; or a function's name.")] = "",
+    word: Annotated[
+        str,
+        Text(
+            'Words to look for, such as "cut set", or a function\'s whole name. Default: list '
+            "all functions."
+        ),
+    ] = "",
 ) -> Rows:
-    """Lists the functions, everyday ones first, or those that a word leads to.
+    """Finds functions by a word, or explains the arguments and results of one function.
 
-    Given a function's whole name, it also explains the arguments and results.
+    With no word it lists all functions, the everyday ones first. For the explanation, give a
+    function's whole name.
     """
     found = search(word)
     named = [function for function in found if function.name == word.upper()]
@@ -52,10 +63,20 @@ def help_(
     ),
 )
 def why(
-    function_name: Annotated[str, Text("The function's name, in quotes.")],
-    *arguments: Annotated[object, Anything("The arguments that it was given.")],
+    function_name: Annotated[
+        str, Text('The name of the function that gives the error, in quotes, such as "REL_LOLE".')
+    ],
+    *arguments: Annotated[
+        object,
+        Anything(
+            "The arguments of the function that gives the error, in the same order as in its "
+            "formula."
+        ),
+    ],
 ) -> str:
-    """The reason why a function gives an error for these arguments, or OK."""
+    """Explains why a function gives an error for these arguments. The answer is OK if there is no
+    error.
+    """
     try:
         find(function_name).call(arguments)
     except InputError as error:

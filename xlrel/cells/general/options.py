@@ -23,10 +23,14 @@ _HEADERS = {(name, "value") for name in ("name", "option", "setting", "argument"
 def options(
     *pairs: Annotated[
         object,
-        Anything("An argument's name, then its value or table; or a range of names beside values."),
+        Anything(
+            "An argument's name in quotes, then its value or table, and so on; or a range "
+            "with names on the left and values on the right."
+        ),
     ],
 ) -> Rows:
-    """Optional arguments by name. Put it in the place of any optional argument of a function.
+    """Gives optional arguments by name. Put it in the place of any optional argument of an xlrel
+    function.
 
     =REL_SIMULATE(Units, Load, REL_OPTIONS("storage", Batteries, "result", "LOLE")) saves counting
     commas. The function refuses a name that it does not have, or one that it is given twice. A

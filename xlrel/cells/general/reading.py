@@ -27,17 +27,25 @@ def account_rows(account: Account) -> Rows:
 
 _OfAccount = partial(Result[Account], listed=False)
 READ = Results[Account](
-    _OfAccount("columns", "Each header, its role or 'not used', and its unit.", account_rows),
+    _OfAccount(
+        "columns",
+        "A table of each header, the column that it is read as or 'not used', and its unit.",
+        account_rows,
+    ),
     _OfAccount("rows", "How many rows were read.", lambda a: a.rows),
-    _OfAccount("table", "The clean table, in MW and hours.", lambda a: list(a.table())),
+    _OfAccount(
+        "table",
+        "The table as the functions see it, converted to MW and hours.",
+        lambda a: list(a.table()),
+    ),
     _OfAccount(
         "notes",
-        "Rows passed over, gaps and conversions, one to a row; blank if there are none.",
+        "Notes on skipped rows, gaps and conversions, one to a row; blank if there are none.",
         lambda a: [[note] for note in a.notes or [""]],
     ),
     _OfAccount(
         "summary",
-        "The rows, the columns and the notes in one cell.",
+        "A summary of the rows, the columns and the notes, in one cell.",
         lambda a: joined([a.summary, *a.notes]),
     ),
     default="columns",
@@ -60,7 +68,8 @@ def read(
     table: AnyTable,
     kind: Annotated[str, Text("The kind of table, such as Life data, Units or Load.")],
 ) -> Account:
-    """How a table is read: the role of each column, the rows, and what was passed over.
+    """Shows how xlrel reads a table: what each column is taken for, how many rows are read, and
+    what is skipped.
 
     Every function reads its table in this way. A column that may matter, and whose meaning is not
     clear, stops the read; REL_WHY then names it.
@@ -77,11 +86,21 @@ def read(
 )
 def columns(
     table: AnyTable,
-    header: Annotated[str, Text("The header of a column, or its place as 'column 3'.", True)],
-    role: Annotated[str, Text("What to read it as, such as Time or Status; or ignore.")],
-    *more: Annotated[object, Anything("Further headers, each followed by its role.")],
+    header: Annotated[
+        str,
+        Text(
+            'The present header of the column to rename, or its position, such as "column 3".', True
+        ),
+    ],
+    role: Annotated[
+        str, Text('What to read the column as, such as "Time" or "Status"; or "ignore" to drop it.')
+    ],
+    *more: Annotated[
+        object, Anything("More columns to rename: each header, followed by what to read it as.")
+    ],
 ) -> Rows:
-    """A table with some headers changed, to give to any function. The data stays as it is.
+    """Says what a table's columns mean without editing the sheet: returns the table with new
+    headers, to give to any function.
 
     A unit in the old header is kept, unless the role names one. The role ignore drops a column.
     """

@@ -17,9 +17,9 @@ CATEGORY = "Help"
 
 _MOST_CELLS = 2_000_000
 _KEEP = Choice(
-    "Which rows to show if there are too many. For a chart, spread takes rows evenly from first "
-    "to last, and repeats some if there are too few; ranked is as largest, "
-    "but sorts them even if all fit.",
+    'The rows to keep if there are too many: the "first" or the "largest". For charts, "spread" '
+    'takes rows evenly and repeats some if there are too few; "ranked" is like largest, but '
+    "always sorts.",
     ("first", "largest", "spread", "ranked"),
 )
 
@@ -36,23 +36,31 @@ def resize(
     rows: Annotated[
         int,
         Number(
-            "The height wanted, with the header and a last row for a remark.",
+            "The number of rows to return, counting the header and a last row for a remark.",
             Bounds(least=3, most=MOST_ROWS, whole=True),
         ),
     ],
     columns: Annotated[
         int,
-        Number("The width wanted; else the table's own.", Bounds(least=1, most=2**14, whole=True)),
+        Number(
+            "The number of columns to return. Default: as many as the table has.",
+            Bounds(least=1, most=2**14, whole=True),
+        ),
     ] = 0,
     keep: Annotated[str, _KEEP] = "first",
     by: Annotated[
-        int, Number("The column whose largest values are kept.", Bounds(least=1, whole=True))
+        int,
+        Number(
+            'For keep "largest" or "ranked": the number of the column to sort by. Default 1.',
+            Bounds(least=1, whole=True),
+        ),
     ] = 1,
 ) -> Rows:
-    """A table cut, or filled with blanks, to fit an array formula or the range of a chart.
+    """Cuts a table, or pads it with blanks, to a fixed size for an array formula or the range of a
+    chart.
 
-    LibreOffice and Excel before 2021 fill a range that is too large with #N/A, and cut a table
-    that is too long without a word. Here the last row is blank, or says what was left out.
+    LibreOffice and Excel before 2021 fill a range that is too large with #N/A, and cut a table that
+    is too long without a word. Here the last row is blank, or says what was left out.
     """
     grid = Grid.of(table)
     grid = grid if grid.width else Grid([[None]])

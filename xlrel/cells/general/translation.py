@@ -23,10 +23,14 @@ A_LANGUAGE = Choice(
 )
 def translate(
     language: Annotated[str, A_LANGUAGE],
-    function_name: Annotated[str, Text("The function's name, in quotes.")],
-    *arguments: Annotated[object, Anything("Its arguments.")],
+    function_name: Annotated[
+        str, Text('The name of the function to call, in quotes, such as "REL_FIT".')
+    ],
+    *arguments: Annotated[
+        object, Anything("The arguments of the function to call, in their usual order.")
+    ],
 ) -> Rows:
-    """A function's result, with its headers, notes and reasons in English or Russian.
+    """Calls an xlrel function and gives its headers, notes and error reasons in English or Russian.
 
     Names of results, and text from your own tables, stay as they are.
     """

@@ -10,7 +10,8 @@ from xlrel.probability.streams import DEFAULT_SEED
 from xlrel.tables.schema import WHOLE_FROM_ONE
 
 SEED = Number(
-    f"Another whole number gives other random numbers; else {DEFAULT_SEED}.", WHOLE_FROM_ONE
+    f"The seed of the random numbers: the same seed gives the same result. Default {DEFAULT_SEED}.",
+    WHOLE_FROM_ONE,
 )
 Seed = Annotated[int, SEED]
 

@@ -33,10 +33,26 @@ class _StateNames(Argument):
 
 
 Transitions = Annotated[
-    Chain, Range("From, To and Rate; or a square matrix of rates.", read_chain, TRANSITIONS)
+    Chain,
+    Range(
+        "The Markov chain: a table of From, To and Rate, or a square matrix of transition rates.",
+        read_chain,
+        TRANSITIONS,
+    ),
 ]
-Start = Annotated[str, Text("The state at time 0; else the first one listed.", zero_is_text=True)]
-When = Annotated[float, Number("A time from the start; else the long run.", FROM_ZERO, TIME)]
+Start = Annotated[
+    str,
+    Text("The name of the state at time 0. Default: the first state listed.", zero_is_text=True),
+]
+When = Annotated[
+    float,
+    Number(
+        "The time since the start, in the time unit of the rates. Default: the long run (steady "
+        "state).",
+        FROM_ZERO,
+        TIME,
+    ),
+]
 
 _PAIR = '{"both","one",0.02;"one","both",1;"one","none",0.01;"none","one",1}'
 _ITEM = '{"up","down",1;"down","up",9}'
@@ -105,23 +121,61 @@ class StateSet:
 MARKOV = Results[StateSet](
     Result(
         "probability",
-        "Of being in the set: the unavailability, if these are the failed states.",
+        "The probability of being in one of the given states: the unavailability, if they are "
+        "the failed states.",
         lambda s: s.share(s.now),
     ),
-    Result("probability outside", "Of being in any other state.", lambda s: s.share(s.now, False)),
-    Result("frequency", "Entries per unit of time.", lambda s: s.chain.frequency(s.inside, s.now)),
-    Result("duration", "The mean stay in the set, in the long run.", lambda s: s.stay(True)),
-    Result("duration outside", "The mean stay outside it.", lambda s: s.stay(False)),
-    Result("cycle", "The mean time between entries.", lambda s: s.stay(True) + s.stay(False)),
-    Result("entry rate", "The equivalent rate into the set.", lambda s: 1 / s.stay(False)),
-    Result("exit rate", "The equivalent rate out of it.", lambda s: 1 / s.stay(True)),
+    Result(
+        "probability outside",
+        "The probability of being in any other state: the availability, if the given states "
+        "are the failed ones.",
+        lambda s: s.share(s.now, False),
+    ),
+    Result(
+        "frequency",
+        "How often the set of given states is entered, per unit of time.",
+        lambda s: s.chain.frequency(s.inside, s.now),
+    ),
+    Result(
+        "duration",
+        "The mean length of a stay in the set of given states, in the long run.",
+        lambda s: s.stay(True),
+    ),
+    Result(
+        "duration outside",
+        "The mean length of a stay outside the given states, in the long run.",
+        lambda s: s.stay(False),
+    ),
+    Result(
+        "cycle",
+        "The mean time from one entry into the given states to the next, in the long run.",
+        lambda s: s.stay(True) + s.stay(False),
+    ),
+    Result(
+        "entry rate",
+        "The equivalent transition rate into the given states, such as a system's failure rate.",
+        lambda s: 1 / s.stay(False),
+    ),
+    Result(
+        "exit rate",
+        "The equivalent transition rate out of the given states, such as a system's repair rate.",
+        lambda s: 1 / s.stay(True),
+    ),
     Result(
         "MTTF",
-        "The mean time from the start to the first entry.",
+        "The mean time from the start until one of the given states is first entered.",
         lambda s: s.chain.mean_time_to(s.inside, s.start),
     ),
-    Result("reliability", "Of no entry by time.", lambda s: s.share(s.unrepaired, False)),
-    Result("unreliability", "Of an entry by time.", lambda s: s.share(s.unrepaired)),
+    Result(
+        "reliability",
+        "The probability that none of the given states has been entered by the given time.",
+        lambda s: s.share(s.unrepaired, False),
+    ),
+    Result(
+        "unreliability",
+        "The probability that one of the given states has been entered by the given time.",
+        lambda s: s.share(s.unrepaired),
+    ),
 )
 
 
@@ -129,12 +183,17 @@ MARKOV = Results[StateSet](
 def markov(
     transitions: Transitions,
     states: Annotated[
-        list[str], _StateNames("A state, a range of them, or names with commas between.")
+        list[str],
+        _StateNames(
+            "The states to ask about, such as the failed ones: one name, a range of names, "
+            "or names separated by commas."
+        ),
     ],
     start: Start = "",
     time: When = math.inf,
 ) -> StateSet:
-    """The probability, frequency and duration of a set of states, and the time to reach it.
+    """How likely a Markov chain is to be in given states, how often and how long it is there, and
+    how soon it gets there.
 
     Give the failed states to get unavailability, failure frequency, down time, MTTF and
     reliability. If the header of Rate names a unit, times are in hours.
@@ -155,7 +214,9 @@ def markov(
     ),
 )
 def markov_states(transitions: Transitions, start: Start = "", time: When = math.inf) -> Rows:
-    """Each state's probability, its frequency of being left, and the mean length of a stay."""
+    """A table of each state of a Markov chain: its probability, how often it is left, and the mean
+    length of a stay.
+    """
     now, exits = transitions.at(time, _start(transitions, start)), transitions.exit_rates
     columns = {
         phrase("State"): transitions.names,
@@ -174,12 +235,19 @@ def markov_states(transitions: Transitions, start: Start = "", time: When = math
 )
 def markov_merge(
     transitions: Transitions,
-    groups: Annotated[Table, TableOf("State, and the Group that it joins.", STATE_GROUPS)],
+    groups: Annotated[
+        Table,
+        TableOf(
+            "The states to merge: a table of State and the Group that the state joins.",
+            STATE_GROUPS,
+        ),
+    ],
 ) -> Chain:
-    """The transitions of a smaller chain, in which each group of states is one state.
+    """A smaller Markov chain, as a table of transitions, in which each group of states is merged
+    into one state.
 
-    Long-run probabilities and frequencies stay exact. The course in time and MTTF in general do
-    not.
+    Long-run probabilities and frequencies stay exact. Probabilities at a given time and the MTTF in
+    general do not.
     """
     rows, names = groups.index("State"), groups.names("Group")
     _flags(transitions, groups.names("State"), "Groups")
@@ -193,8 +261,21 @@ _Rates = partial(NumberList, bounds=FROM_ZERO, measure=RATE)
 
 @cell_function(CATEGORY, ('=REL_MARKOV(REL_BIRTH_DEATH({0.02,0.01}, 1), 2, "MTTF")', 5150))
 def birth_death(
-    up_rates: Annotated[Floats, _Rates("The rates from state 0 to 1, from 1 to 2, and so on.")],
-    down_rates: Annotated[Floats, _Rates("The rates from 1 to 0, from 2 to 1; or one for all.")],
+    up_rates: Annotated[
+        Floats,
+        _Rates(
+            "The transition rates from state 0 to 1, from 1 to 2, and so on, such as failure rates."
+        ),
+    ],
+    down_rates: Annotated[
+        Floats,
+        _Rates(
+            "The transition rates from state 1 to 0, from 2 to 1, and so on, such as repair "
+            "rates; or one rate for all."
+        ),
+    ],
 ) -> Chain:
-    """The transitions of a chain of states 0, 1, 2 … in a line, such as the number failed."""
+    """The transitions of a birth-death Markov chain, for REL_MARKOV. Its states 0, 1, 2 … may count
+    the failed items.
+    """
     return Chain.birth_death(up_rates, down_rates)

@@ -17,27 +17,41 @@ CATEGORY = "Sampling"
 
 Confidence = Annotated[
     float,
-    Number("The confidence; else 0.95. Two standard errors give 0.9545.", BETWEEN_ZERO_AND_ONE),
+    Number(
+        "The confidence level, between 0 and 1; two standard errors give 0.9545. Default 0.95.",
+        BETWEEN_ZERO_AND_ONE,
+    ),
 ]
-Trials = Annotated[int, Number("The number of trials; else 100,000.", WHOLE_FROM_ONE)]
-_RELATIVE = "The error to allow, as a share of the probability."
+Trials = Annotated[
+    int, Number("The number of Monte Carlo trials. Default 100,000.", WHOLE_FROM_ONE)
+]
+_RELATIVE = "The error to allow in the estimate, as a share of the probability: 0.05 for ±5%."
 
 
 @cell_function(CATEGORY, ("=REL_TRIALS_NEEDED(0.04, 0.05, 0.96)", 40492))
 def trials_needed(
     probability: Annotated[
-        float, Number("That of the event, or a lower bound for it.", BETWEEN_ZERO_AND_ONE)
+        float,
+        Number(
+            "The probability of the event, as far as it is known, or a lower bound for it.",
+            BETWEEN_ZERO_AND_ONE,
+        ),
     ],
     tolerance: Annotated[float, Number(_RELATIVE, POSITIVE)],
     confidence: Confidence = 0.95,
     basis: Annotated[
         str,
-        Choice("With absolute, the tolerance is itself a probability.", ("relative", "absolute")),
+        Choice(
+            'How to read the tolerance: "relative" as a share of the probability, or '
+            '"absolute" as a probability itself.',
+            ("relative", "absolute"),
+        ),
     ] = "relative",
 ) -> int:
-    """The plain trials needed to estimate a probability within a tolerance.
+    """How many Monte Carlo trials are needed to estimate a probability within a tolerance.
 
-    It takes the estimate to be normal, which holds once the event is seen some tens of times.
+    It is for plain, unweighted trials. It takes the estimate to be normal, which holds once the
+    event is seen some tens of times.
     """
     relative = tolerance if basis == "relative" else tolerance / probability
     return sampling.trials_needed(probability, relative, confidence)
@@ -47,15 +61,25 @@ def trials_needed(
 def hits_needed(
     tolerance: Annotated[float, Number(_RELATIVE, POSITIVE)], confidence: Confidence = 0.95
 ) -> int:
-    """How often a rare event must be seen before a run may stop, whatever its probability."""
+    """How many times a Monte Carlo simulation must see a rare event to estimate its probability
+    within a tolerance.
+    """
     return sampling.hits_needed(tolerance, confidence)
 
 
 SAMPLED = Results[sampling.Trials](
-    *with_error("probability", "That of a value above the threshold.", lambda t: t.probability),
-    *with_error("excess", "The mean amount by which it is passed.", lambda t: t.excess),
-    Result("trials", "The trials that were made.", lambda t: t.trials),
-    Result("hits", "Those above the threshold.", lambda t: t.hits),
+    *with_error(
+        "probability",
+        "The estimated probability of a value above the threshold.",
+        lambda t: t.probability,
+    ),
+    *with_error(
+        "excess",
+        "The mean excess over the threshold, counting 0 where there is none.",
+        lambda t: t.excess,
+    ),
+    Result("trials", "The number of trials that were made.", lambda t: t.trials),
+    Result("hits", "The number of trials with a value above the threshold.", lambda t: t.hits),
 )
 
 
@@ -64,24 +88,37 @@ SAMPLED = Results[sampling.Trials](
 )
 def sample(
     series: Series,
-    threshold: Annotated[float, Number("The event is a value above this.")],
+    threshold: Annotated[
+        float, Number("The threshold: the event is a value of the series above this.")
+    ],
     trials: Trials = 100_000,
     seed: Seed = DEFAULT_SEED,
     region: Annotated[
         float | None,
-        Number("For weighted trials: draw only values above this. It must not pass the threshold."),
+        Number(
+            "For importance sampling: draw only values above this level, which must not be "
+            "above the threshold. Default: plain trials."
+        ),
     ] = None,
     stopping: Annotated[
         sampling.Stopping,
         Choice(
-            "The rule for stopping early; else none.", {"trials": "none", "hits": "", "settled": ""}
+            'When to stop: "trials" after all trials, "hits" once the event is seen often enough '
+            'for target_error, or "settled" once the estimate moves by less than target_error.',
+            {"trials": "none", "hits": "", "settled": ""},
         ),
     ] = "trials",
     target_error: Annotated[
-        float, Number("The relative error for that rule; else 0.05.", BETWEEN_ZERO_AND_ONE)
+        float,
+        Number(
+            'The relative error at which the stopping rules "hits" and "settled" stop. '
+            "Default 0.05.",
+            BETWEEN_ZERO_AND_ONE,
+        ),
     ] = 0.05,
 ) -> sampling.Trials:
-    """A probability estimated by plain or weighted trials on a series, with its standard error.
+    """The probability that a series exceeds a threshold, by Monte Carlo simulation, with its
+    standard error.
 
     Weighted trials are drawn from a region that holds the whole event, and scaled by the region's
     probability. A region of 0 counts as left out.
@@ -103,18 +140,24 @@ def sample_series(
     trials: Trials = 100_000,
     method: Annotated[
         sampling.Transform,
-        Choice("plain (the default), log or hybrid.", ("plain", "log", "hybrid")),
+        Choice(
+            'How to draw: "plain" by each value\'s probability, "log" so that rare values '
+            'appear often, or "hybrid" by log for the rare values only.',
+            ("plain", "log", "hybrid"),
+        ),
     ] = "plain",
     seed: Seed = DEFAULT_SEED,
     rare: Annotated[
         float,
         Number(
-            "For hybrid: the probability under which a value is rare; else 0.001.",
+            'For the method "hybrid": the probability below which a value counts as rare. '
+            "Default 0.001.",
             BETWEEN_ZERO_AND_ONE,
         ),
     ] = 0.001,
 ) -> Rows:
-    """A series as sampling finds it: plainly, or log-transformed so that rare values appear.
+    """The probabilities of a series as Monte Carlo simulation estimates them, with their standard
+    errors.
 
     The method log draws each value in proportion to minus the logarithm of its probability and
     transforms the counts back. The hybrid does so for the rare values only, with half the trials.

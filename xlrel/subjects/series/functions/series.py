@@ -21,12 +21,28 @@ from xlrel.tables.schema import FROM_ZERO, POSITIVE, ZERO_TO_ONE, Bounds
 
 CATEGORY = "Probability series"
 
-Series = Annotated[ProbabilitySeries, Range("A probability series.", read_series, SERIES)]
-Mixture = Annotated[NormalMixture, TableOf("Normal laws.", NORMAL_MIXTURE, mixture_of)]
+Series = Annotated[
+    ProbabilitySeries,
+    Range(
+        "A probability series: a table of Value and Probability. One number stands for a constant.",
+        read_series,
+        SERIES,
+    ),
+]
+Mixture = Annotated[
+    NormalMixture,
+    TableOf(
+        "A normal distribution, or a mixture of several: a table of Mean, Probability and SD, "
+        "with a row for each.",
+        NORMAL_MIXTURE,
+        mixture_of,
+    ),
+]
 Rule = Annotated[
     FrequencyRule,
     Choice(
-        "How frequencies add up. The textbook's rule is wrong for a daily cycle of load.",
+        'How frequencies of states are combined: "exact", or by the "textbook" rule, which is '
+        "wrong for a daily cycle of load.",
         ("exact", "textbook"),
     ),
 ]
@@ -38,10 +54,15 @@ _HEADER = ["Value", "Probability"]
 def ps_build(
     values: Annotated[Floats, NumberList("Observed values, in any order.")],
     weights: Annotated[
-        Floats | None, NumberList("A weight for each; else equal.", FROM_ZERO)
+        Floats | None,
+        NumberList(
+            "A weight for each value, such as a count or hours. Default: equal weights.", FROM_ZERO
+        ),
     ] = None,
 ) -> ProbabilitySeries:
-    """A series from observed values. Equal values merge, and weights are scaled to add up to 1."""
+    """A probability series (a table of values and their probabilities) from observed values. Equal
+    values merge, and weights are scaled to add up to 1.
+    """
     skipped = weights is None or weights.tolist() == [0]
     return reshaping.from_weights(values, 1 if weights is None or skipped else weights)
 
@@ -54,7 +75,8 @@ def ps_build(
     ),
 )
 def ps_convolve(a: Series, *b: Series) -> ProbabilitySeries:
-    """The series of the sum of independent quantities.
+    """The distribution of the sum of independent quantities: the convolution of their probability
+    series.
 
     The result has frequencies if every series has them. For a difference, negate one series first.
     """
@@ -66,25 +88,29 @@ def ps_convolve(a: Series, *b: Series) -> ProbabilitySeries:
     ("=REL_PS_DECONVOLVE({0,0.72;5,0.26;10,0.02}, {0,0.9;5,0.1})", [_HEADER, [0, 0.8], [5, 0.2]]),
 )
 def ps_deconvolve(total: Series, part: Series) -> convolution.Remainder:
-    """What is left of a sum when one independent term is taken out, such as a unit.
+    """The probability series that is left when one independent part, such as a generating unit, is
+    taken out of a total: deconvolution.
 
     The result is added to the part again as a check. A part that is not a term of the total is
-    refused. If rounding in the total leaves some probability with under nine digits, a last
-    column, Error, says how far each may be off. A value too rare to change any digit of the total
-    cannot be found.
+    refused. If rounding in the total leaves some probability with under nine digits, a last column,
+    Error, says how far each may be off. A value too rare to change any digit of the total cannot be
+    found.
     """
     return convolution.remainder(total, part)
 
 
 @cell_function(CATEGORY, ("=REL_PS_NEGATE({0,0.9;5,0.1})", [_HEADER, [-5, 0.1], [0, 0.9]]))
 def ps_negate(series: Series) -> ProbabilitySeries:
-    """A series with the opposite sign."""
+    """A probability series with the opposite sign."""
     return -series
 
 
 @cell_function(CATEGORY, ("=REL_PS_SHIFT({0,0.9;5,0.1}, -2)", [_HEADER, [-2, 0.9], [3, 0.1]]))
-def ps_shift(series: Series, amount: Annotated[float, Number("What to add.")]) -> ProbabilitySeries:
-    """A series with a constant added to every value."""
+def ps_shift(
+    series: Series,
+    amount: Annotated[float, Number("The constant to add to every value; negative to subtract.")],
+) -> ProbabilitySeries:
+    """A probability series with a constant added to every value."""
     return series + amount
 
 
@@ -93,10 +119,10 @@ def ps_shift(series: Series, amount: Annotated[float, Number("What to add.")]) -
 )
 def ps_clip(
     series: Series,
-    low: Annotated[float, Number('The lower limit, or "-inf".', _LIMIT)],
-    high: Annotated[float, Number('The upper limit, or "inf".', _LIMIT)],
+    low: Annotated[float, Number('The lower limit, or "-inf" for none.', _LIMIT)],
+    high: Annotated[float, Number('The upper limit, or "inf" for none.', _LIMIT)],
 ) -> ProbabilitySeries:
-    """A series held between two limits: values beyond a limit become that limit."""
+    """A probability series held between two limits: values beyond a limit become that limit."""
     return reshaping.clip(series, low, high)
 
 
@@ -106,11 +132,16 @@ def ps_clip(
 )
 def ps_mix(
     weights: Annotated[
-        Floats, NumberList("The share of each series, adding up to 1.", ZERO_TO_ONE)
+        Floats,
+        NumberList(
+            "The share of each series, in the order given. The shares must add up to 1.",
+            ZERO_TO_ONE,
+        ),
     ],
     *series: Series,
 ) -> ProbabilitySeries:
-    """A mixture of series, such as the loads of weekdays for 5/7 of the time and weekends for 2/7.
+    """A mixture of probability series, such as the loads of weekdays for 5/7 of the time and
+    weekends for 2/7.
 
     Frequencies are weighted too; moves from one series to another are not counted. Quantities that
     add up need REL_PS_CONVOLVE instead.
@@ -120,12 +151,16 @@ def ps_mix(
 
 @cell_function(CATEGORY, ("=REL_PS_COARSEN({0,0.6;25,0.4}, 100)", [_HEADER, [0, 0.9], [100, 0.1]]))
 def ps_coarsen(
-    series: Series, resolution: Annotated[float, Number("The step of the grid.", POSITIVE)]
+    series: Series,
+    resolution: Annotated[
+        float,
+        Number("The step between the values of the result, in the unit of the series.", POSITIVE),
+    ],
 ) -> ProbabilitySeries:
-    """A series on a coarser grid, with the same mean.
+    """A shorter probability series with the same mean, whose values are multiples of a step.
 
-    Each row is shared between the grid points on either side of it, and so are its frequencies.
-    The variance grows by at most a quarter of the step squared.
+    Each row is shared between the grid points on either side of it, and so are its frequencies. The
+    variance grows by at most a quarter of the step squared.
     """
     return reshaping.coarsen(series, resolution)
 
@@ -136,10 +171,19 @@ def ps_coarsen(
 )
 def ps_cut_tail(
     series: Series,
-    probability: Annotated[float, Number("The most that the tail may hold.", ZERO_TO_ONE)],
-    side: Annotated[reshaping.Side, Choice("Which tail.", ("upper", "lower"))] = "upper",
+    probability: Annotated[
+        float,
+        Number("The largest total probability of the values to merge, such as 0.001.", ZERO_TO_ONE),
+    ],
+    side: Annotated[
+        reshaping.Side,
+        Choice(
+            'The tail to merge: the "upper" (largest values) or the "lower" (smallest).',
+            ("upper", "lower"),
+        ),
+    ] = "upper",
 ) -> ProbabilitySeries:
-    """A series with its tail merged into one row at the tail's mean.
+    """A probability series with its tail merged into one row at the tail's mean.
 
     The mean is kept, and so are the probability and frequency of passing any value before the tail.
     """
@@ -161,15 +205,23 @@ MOMENTS = Results[ProbabilitySeries](
 
 @cell_function(CATEGORY, ('=REL_PS_MOMENTS({0,0.9;10,0.1}, "variance")', 9), MOMENTS)
 def ps_moments(series: Series) -> ProbabilitySeries:
-    """The mean, the variance and other summary figures of a series."""
+    """The mean, variance, standard deviation, mode and range of a probability series."""
     return series
 
 
 @cell_function(CATEGORY, ("=REL_PS_QUANTILE({0,0.9;10,0.08;20,0.02}, 0.95)", 10))
 def ps_quantile(
-    series: Series, probability: Annotated[Floats, Numbers("A probability.", ZERO_TO_ONE)]
+    series: Series,
+    probability: Annotated[
+        Floats,
+        Numbers(
+            "The cumulative probability, from 0 to 1: 0.95 for the 95th percentile.", ZERO_TO_ONE
+        ),
+    ],
 ) -> Floats:
-    """The smallest value whose cumulative probability reaches the one given."""
+    """A percentile of a probability series: the smallest value whose cumulative probability reaches
+    the one given.
+    """
     return series.quantile(probability)
 
 
@@ -198,12 +250,17 @@ AT_VALUE = Results[tuple[ProbabilitySeries, Floats, FrequencyRule]](
 
 @cell_function(CATEGORY, ("=REL_PS_AT({0,0.9;10,0.08;20,0.02}, 10)", 0.02), AT_VALUE)
 def ps_at(
-    series: Series, value: Annotated[Floats, Numbers("The threshold.")], rule: Rule = "exact"
+    series: Series,
+    value: Annotated[
+        Floats, Numbers("The threshold with which the series' quantity X is compared.")
+    ],
+    rule: Rule = "exact",
 ) -> tuple[ProbabilitySeries, Floats, FrequencyRule]:
-    """The probability, frequency or duration of a series passing a threshold.
+    """How likely a probability series is to exceed a threshold, or how often and for how long it
+    does.
 
-    For an outage table and a reserve, these are LOLP, EPNS, and the frequency and duration of
-    deficits under a constant load.
+    For an outage table with the reserve as the threshold, the results are LOLP, EPNS, and the
+    frequency and duration of loss of load under a constant load.
     """
     return series, value, rule
 
@@ -216,7 +273,8 @@ def ps_at(
     ),
 )
 def ps_cumulative(series: Series, rule: Rule = "exact") -> Rows:
-    """A series with its cumulative probabilities, and their frequencies and mean durations.
+    """A probability series with its cumulative probabilities and, if it has frequencies, their
+    frequencies and mean durations.
 
     The duration of something that never ends is not defined, and shows as #N/A.
     """
@@ -255,15 +313,21 @@ def _quantile(mixture: NormalMixture, probability: float) -> float:
 
 OF_MIXTURE = Results[tuple[NormalMixture, float | None]](
     Result("mean", "The expected value.", lambda m: m[0].mean),
-    Result("variance", "Within the components and between them.", lambda m: m[0].variance),
+    Result(
+        "variance",
+        "The variance of the whole mixture, within its components and between them.",
+        lambda m: m[0].variance,
+    ),
     Result("SD", "The standard deviation.", lambda m: np.sqrt(m[0].variance)),
     Result("at most", "P(X ≤ value).", lambda m: m[0].at_most(_threshold(m[1]))),
     Result("above", "P(X > value).", lambda m: m[0].above(_threshold(m[1]))),
-    Result("density", "The density at the value.", lambda m: m[0].density(_threshold(m[1]))),
+    Result(
+        "density", "The probability density at the value.", lambda m: m[0].density(_threshold(m[1]))
+    ),
     Result("excess", "The mean of max(X - value, 0).", lambda m: m[0].excess(_threshold(m[1]))),
     Result(
         "quantile",
-        "The inverse of `at most`: the value is then a probability.",
+        "The percentile: with a probability p given as the value, the x for which P(X ≤ x) = p.",
         lambda m: _quantile(m[0], _threshold(m[1])),
         listed=False,
     ),
@@ -272,9 +336,16 @@ OF_MIXTURE = Results[tuple[NormalMixture, float | None]](
 
 @cell_function(CATEGORY, ('=REL_NORMAL_MIX({0,0.5,3;8,0.5,3}, "SD")', 5), OF_MIXTURE)
 def normal_mix(
-    mixture: Mixture, value: Annotated[float | None, Number("A threshold.")] = None
+    mixture: Mixture,
+    value: Annotated[
+        float | None,
+        Number(
+            'The value at which a probability, density or excess is wanted; for "quantile", a '
+            "probability. The mean, variance and SD need none."
+        ),
+    ] = None,
 ) -> tuple[NormalMixture, float | None]:
-    """The moments and the distribution of a mixture of normal laws."""
+    """The mean, variance, probabilities and percentiles of a mixture of normal distributions."""
     return mixture, value
 
 
@@ -282,5 +353,7 @@ def normal_mix(
     CATEGORY, ("=REL_NORMAL_SUM({10,1,3}, {5,1,4})", [["Mean", "Probability", "SD"], [15, 1, 5]])
 )
 def normal_sum(a: Mixture, *b: Mixture) -> NormalMixture:
-    """The sum of independent normal laws, mixtures of them and series, as a mixture."""
+    """The distribution of the sum of independent normal distributions, normal mixtures and
+    probability series, as a normal mixture.
+    """
     return reduce(add, b, a)

@@ -22,7 +22,7 @@ _ANY_UNIT = replace(POWER, base="", strict=False, family="")
 
 PROBABILITY_COLUMN = Column(
     "Probability",
-    "Its probability. They must add up to 1.",
+    "The probability of the value. The column must add up to 1.",
     PROBABILITY,
     Bounds(0, 1 + 1e-12),
     "Prob, p, Weight, Share, Вероятность, Вес, Доля",
@@ -39,21 +39,21 @@ FREQUENCY_COLUMNS = {
     ),
     "down": Column(
         "Frequency down",
-        "How often it is left for a smaller one.",
+        "How often the value is left for a smaller one.",
         RATE,
         FROM_ZERO,
         "Freq down, Частота вниз",
     ),
     "in": Column(
         "Frequency in",
-        "How often it is entered from below; else the same as Frequency down.",
+        "How often the value is entered from below. Default: Frequency down.",
         RATE,
         FROM_ZERO,
         "Freq in, Частота входа",
     ),
     "total": Column(
         "Frequency",
-        "How often it is left, where the direction is not known.",
+        "How often the value is left, where the direction is not known.",
         RATE,
         FROM_ZERO,
         "Freq, Частота",
@@ -88,7 +88,8 @@ SECOND = replace(
 
 NORMAL_MIXTURE = Schema(
     "Normal mixture",
-    "Normal laws, each with its probability. A probability series is a mixture with no SD.",
+    "Normal distributions, each with its probability. A probability series is a mixture with no "
+    "SD.",
     (
         Column(
             "Mean",
@@ -97,10 +98,14 @@ NORMAL_MIXTURE = Schema(
             synonyms="Value, Среднее, Математическое ожидание, Значение",
             required=True,
         ),
-        replace(PROBABILITY_COLUMN, help="Its probability; 1 for a single law.", replaceable=True),
+        replace(
+            PROBABILITY_COLUMN,
+            help="The probability of the component; 1 if there is only one.",
+            replaceable=True,
+        ),
         Column(
             "SD",
-            "Its standard deviation; 0 if the column is left out.",
+            "The standard deviation of the component; 0 if the column is left out.",
             _ANY_UNIT,
             FROM_ZERO,
             "Standard deviation, Std dev, Stdev, Sigma, σ, СКО, Среднеквадратическое отклонение",

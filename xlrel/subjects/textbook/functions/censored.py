@@ -21,15 +21,24 @@ CATEGORY = "Textbook methods for areas"
 
 Solved = TypeVar("Solved")
 _LIMIT = Bounds(infinite=True)
-Low = Annotated[float, Number('The lower limit, or "-inf".', _LIMIT)]
-High = Annotated[float, Number('The upper limit, or "inf".', _LIMIT)]
+Low = Annotated[float, Number('The lower limit, or "-inf" for none.', _LIMIT)]
+High = Annotated[float, Number('The upper limit, or "inf" for none.', _LIMIT)]
 CensoredTerm = Annotated[
     CensoredNormal,
     TableOf(
-        "A law with its limits: Mean, Probability, SD, Low, High.", CENSORED_NORMAL, censored_of
+        "A censored normal distribution (one held between limits): a table of Mean, Probability, "
+        "SD, Low and High.",
+        CENSORED_NORMAL,
+        censored_of,
     ),
 ]
-Value = Annotated[float | None, Number("The value at which a probability is wanted.")]
+Value = Annotated[
+    float | None,
+    Number(
+        "The value at which a probability or a density is wanted. The mean, variance and SD need "
+        "none."
+    ),
+]
 _Asked = tuple[Distribution, float | None]
 
 
@@ -40,7 +49,9 @@ def moment_results(
     prefix = f"{name} ".lstrip()
     return (
         Result(f"{prefix}mean", f"The mean of {what}.", lambda s: get(s).mean, "MW", listed),
-        Result(f"{prefix}variance", "Its variance.", lambda s: get(s).variance, "MW²", listed),
+        Result(
+            f"{prefix}variance", "The variance of {what}.", lambda s: get(s).variance, "MW²", listed
+        ),
     )
 
 
@@ -65,16 +76,23 @@ DISTRIBUTION = Results[_Asked](
     Result("second moment", "The mean of the square.", lambda a: a[0].moments.second_moment),
     Result("at most", "P(X ≤ value).", partial(_at, "at_most")),
     Result("below", "P(X < value).", partial(_at, "below")),
-    Result("equal", "P(X = value), which a limit has.", partial(_at, "equal")),
+    Result("equal", "P(X = value), which is above 0 at a limit.", partial(_at, "equal")),
     Result("above", "P(X > value).", partial(_at, "above")),
-    Result("density", "The density at the value; 0 at a limit.", partial(_at, "density")),
+    Result(
+        "density", "The probability density at the value; 0 at a limit.", partial(_at, "density")
+    ),
     Result(
         "normal",
-        "The normal law with the same mean and variance, as a table.",
+        "The normal distribution with the same mean and variance, as a table.",
         lambda a: a[0].moments.normal,
         listed=False,
     ),
-    Result("law", "The result as a Censored normal table.", _table, listed=False),
+    Result(
+        "law",
+        "The resulting distribution as a Censored normal table, for REL_CENSORED_SUM.",
+        _table,
+        listed=False,
+    ),
 )
 
 
@@ -82,29 +100,51 @@ DISTRIBUTION = Results[_Asked](
 def censored(
     law: Mixture,
     low: Annotated[
-        Floats, NumberList('The lower limit, or "-inf"; or one for each state.', _LIMIT)
+        Floats,
+        NumberList(
+            'The lower limit, or "-inf" for none. For a tie of random capacity, one limit '
+            "for each of its states.",
+            _LIMIT,
+        ),
     ],
     high: Annotated[
-        Floats, NumberList('The upper limit, or "inf"; or one for each state.', _LIMIT)
+        Floats,
+        NumberList(
+            'The upper limit, or "inf" for none. For a tie of random capacity, one limit for '
+            "each of its states.",
+            _LIMIT,
+        ),
     ],
     value: Value = None,
     probabilities: Annotated[
-        Floats | None, NumberList("The probability of each state of the limits.", ZERO_TO_ONE)
+        Floats | None,
+        NumberList(
+            "The probability of each pair of limits, if low and high list several. Default: "
+            "one pair, which is certain.",
+            ZERO_TO_ONE,
+        ),
     ] = None,
     method: Annotated[
         fits.FitMethod,
-        Choice("Exact, or one law for all states.", ("exact", "moments", "piecewise")),
+        Choice(
+            '"exact", or a textbook approximation with one distribution for all pairs of '
+            'limits: "moments" keeps the mean and variance; "piecewise" is normal between '
+            "the narrowest limits.",
+            ("exact", "moments", "piecewise"),
+        ),
     ] = "exact",
 ) -> _Asked:
-    """The moments and the distribution of a normal law or mixture that is held between limits.
+    """The mean, variance and probabilities of a normal distribution or mixture that is held between
+    limits (censored).
 
     An imbalance between minus a tie's export limit and its import limit is what the tie passes on.
     Between 0 and "inf" it is the deficit. For a tie of random capacity, list the limits of each of
     its states, with their probabilities; an outage has both limits 0.
 
-    "moments" fits one law on the widest limits with the same mean and variance. "piecewise" is
-    normal between the narrowest limits and straight beyond them. For a tie of 50, 100 or 150 MW and
-    an SD of 100 MW, their cumulative probabilities are off by up to 0.14 and 0.28.
+    "moments" fits one distribution on the widest limits with the same mean and variance.
+    "piecewise" is normal between the narrowest limits and straight beyond them. For a tie of 50,
+    100 or 150 MW and an SD of 100 MW, their cumulative probabilities are off by up to 0.14 and
+    0.28.
     """
     # A skipped argument may arrive as 0.
     chances = 1 if probabilities is None or probabilities.tolist() == [0] else probabilities
@@ -125,20 +165,22 @@ def censored_sum(
     method: Annotated[
         sums.SumMethod,
         Choice(
-            "Exact, by quadrature, or a short cut.",
+            "The exact numerical integration, or one of the textbook's approximations, which "
+            "REL_HELP describes.",
             ("exact", "gamma", "truncated", "fixed corners", "moments", "interval", "normal"),
         ),
     ] = "exact",
 ) -> _Asked:
-    """The sum of two independent censored laws, itself held between limits.
+    """The mean, variance and probabilities of the sum of two independent censored normal
+    quantities, itself held between limits.
 
     With no limits on b, this is a chain: what area A passes to B, and both to the next. With A's
     surplus as a, and limits of 0 and "inf", it is the deficit of B when A helps it.
 
     "gamma" and "truncated" approximate the triangle term, as REL_TRIANGLE_TERM does; "fixed
     corners" uses two gamma terms whose corners do not move. These give only probabilities.
-    "moments" and "interval" fit a censored normal law to the sum, and "normal" takes the sum for
-    normal.
+    "moments" and "interval" fit a censored normal distribution to the sum, and "normal" takes the
+    sum for normal.
 
     For SDs of 100 and 200 MW within limits of 50 and 100 MW, a cumulative probability is off by up
     to 0.002 (gamma), 0.004 (truncated), 0.04 (moments), 0.07 (interval) and 0.21 (normal). If b has
@@ -149,12 +191,37 @@ def censored_sum(
 
 _Term = tuple[sums.TriangleTerm, float, sums.TriangleMethod]
 TRIANGLE_TERM = Results[_Term](
-    Result("probability", "The triangle term.", lambda t: t[0].probability(t[1], t[2])),
-    *moment_results("overshoot", "the sum beyond the corners", lambda t: t[0].overshoot),
-    *moment_results("a", "a beyond its corner", lambda t: fits.overshoot(t[0].a, t[0].a_corner)),
-    *moment_results("b", "b beyond its corner", lambda t: fits.overshoot(t[0].b, t[0].b_corner)),
-    Result("shape", "That of the gamma law for the overshoot.", lambda t: t[0].gamma_shape),
-    Result("rate", "Its rate, which is 1 over its scale.", lambda t: t[0].gamma_rate, "1/MW"),
+    Result(
+        "probability",
+        "The probability that a and b each exceed their corner, with a sum of at most the value.",
+        lambda t: t[0].probability(t[1], t[2]),
+    ),
+    *moment_results(
+        "overshoot",
+        "the excess of a + b over the corners, given that each exceeds its own",
+        lambda t: t[0].overshoot,
+    ),
+    *moment_results(
+        "a",
+        "the excess of a over its corner, given that there is one",
+        lambda t: fits.overshoot(t[0].a, t[0].a_corner),
+    ),
+    *moment_results(
+        "b",
+        "the excess of b over its corner, given that there is one",
+        lambda t: fits.overshoot(t[0].b, t[0].b_corner),
+    ),
+    Result(
+        "shape",
+        "The shape of the gamma distribution that is fitted to the overshoot.",
+        lambda t: t[0].gamma_shape,
+    ),
+    Result(
+        "rate",
+        "The rate (1 / scale) of the gamma distribution that is fitted to the overshoot.",
+        lambda t: t[0].gamma_rate,
+        "1/MW",
+    ),
     default="probability",
 )
 
@@ -173,20 +240,25 @@ def _one_normal(law: NormalMixture, label: str) -> Moments:
 def triangle_term(
     a: Mixture,
     b: Mixture,
-    a_corner: Annotated[float, Number("The value that a must exceed.")],
-    b_corner: Annotated[float, Number("The value that b must exceed.")],
-    value: Annotated[float, Number("The most that their sum may be.")],
+    a_corner: Annotated[float, Number("The value that the quantity a must exceed.")],
+    b_corner: Annotated[float, Number("The value that the quantity b must exceed.")],
+    value: Annotated[float, Number("The most that the sum a + b may be.")],
     method: Annotated[
         sums.TriangleMethod,
-        Choice("Exact, by quadrature, or a short cut.", ("exact", "gamma", "truncated")),
+        Choice(
+            '"exact" by numerical integration, or the textbook\'s approximation by a '
+            '"gamma" or a "truncated" normal distribution.',
+            ("exact", "gamma", "truncated"),
+        ),
     ] = "exact",
 ) -> _Term:
-    """The probability that two normal laws each exceed a corner, with a sum of at most a value.
+    """The probability that two normal quantities each exceed a given value (a corner) while their
+    sum stays at or below a third.
 
-    This is the one term in the distribution of a sum of censored laws that has no closed form.
-    "gamma" and "truncated" fit a gamma or a truncated normal law to the sum of the two overshoots.
-    In the text's example they are within 0.002 and 0.004, but for a small triangle gamma is 75% too
-    low and truncated six times too high.
+    This is the one term in the distribution of a sum of censored distributions that has no closed
+    form. "gamma" and "truncated" fit a gamma or a truncated normal distribution to the sum of the
+    two overshoots. In the textbook's example they are within 0.002 and 0.004, but for a small
+    triangle gamma is 75% too low and truncated six times too high.
     """
     return (
         sums.TriangleTerm(_one_normal(a, "A"), _one_normal(b, "B"), a_corner, b_corner),
@@ -196,10 +268,15 @@ def triangle_term(
 
 
 EQUIVALENT = Results[Moments](
-    Result("mean", "The mean of the normal law.", lambda m: m.mean),
-    Result("variance", "Its variance.", lambda m: m.variance),
-    Result("SD", "Its standard deviation.", lambda m: m.sd),
-    Result("normal", "The law as a table.", lambda m: m.normal, listed=False),
+    Result("mean", "The mean of the equivalent normal distribution.", lambda m: m.mean),
+    Result("variance", "The variance of the equivalent normal distribution.", lambda m: m.variance),
+    Result("SD", "The standard deviation of the equivalent normal distribution.", lambda m: m.sd),
+    Result(
+        "normal",
+        "The equivalent normal distribution as a table of Mean, Probability and SD.",
+        lambda m: m.normal,
+        listed=False,
+    ),
 )
 
 
@@ -207,16 +284,27 @@ EQUIVALENT = Results[Moments](
     CATEGORY, ('=REL_EQUIVALENT_NORMAL(0.1, 0.9, 10, 30, "mean", "interval")', 20), EQUIVALENT
 )
 def equivalent_normal(
-    first: Annotated[float, Number('The mean to match; for "interval", P(X ≤ low).')],
-    second: Annotated[float, Number('The variance to match; for "interval", P(X < high).')],
+    first: Annotated[
+        float, Number('The mean to match; for the method "interval", the probability P(X ≤ low).')
+    ],
+    second: Annotated[
+        float,
+        Number('The variance to match; for the method "interval", the probability P(X < high).'),
+    ],
     low: Low,
     high: High,
     method: Annotated[
         Literal["moments", "interval", "truncated"],
-        Choice("What is matched.", ("moments", "interval", "truncated")),
+        Choice(
+            'What is matched: the mean and variance after censoring ("moments") or after '
+            'dropping all below low ("truncated"), or the probabilities at the limits '
+            '("interval").',
+            ("moments", "interval", "truncated"),
+        ),
     ] = "moments",
 ) -> Moments:
-    """The normal law that stands in for a quantity between limits.
+    """The normal distribution that, when held between two limits, has a given mean and variance or
+    given probabilities at the limits.
 
     "moments" has the given mean and variance once it is censored. "interval" has the given
     cumulative probabilities at the limits. "truncated" has the given mean and variance once all

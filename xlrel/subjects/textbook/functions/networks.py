@@ -22,19 +22,38 @@ from xlrel.subjects.textbook.tables.censored import AREA_WEIGHTS, weights_of
 from xlrel.tables.schema import Bounds
 from xlrel.tables.table import Table
 
-Ties = Annotated[Table, TableOf("From, To and Capacity of each circuit.", TIES, allow_empty=True)]
-AreaName = Annotated[str, Text("The area whose risk is wanted.", zero_is_text=True)]
+Ties = Annotated[
+    Table,
+    TableOf(
+        "The tie lines between areas: a table of From, To and Capacity in MW, with a row for "
+        "each circuit.",
+        TIES,
+        allow_empty=True,
+    ),
+]
+AreaName = Annotated[str, Text("The name of the area whose risk is wanted.", zero_is_text=True)]
 FlowRule = Annotated[
     chord_flows.FlowRule,
     Choice(
-        "How the two ends share: equal imbalances, by their weights, or only a surplus.",
+        'How a tie\'s two ends share: "levelling" makes their imbalances equal, '
+        '"proportional" shares by the weights, and "own load first" sends only a surplus.',
         {"levelling": "leveling", "proportional": "", "own load first": "local egoism"},
     ),
 ]
 Weights = Annotated[
-    Table | None, TableOf('Area and Weight, for the rule "proportional".', AREA_WEIGHTS)
+    Table | None,
+    TableOf(
+        'Only for the rule "proportional": a table of Area and Weight, such as each area\'s load.',
+        AREA_WEIGHTS,
+    ),
 ]
-Unlimited = Annotated[bool, Flag("TRUE lets a chord's flow exceed its capacity, as the text does.")]
+Unlimited = Annotated[
+    bool,
+    Flag(
+        "TRUE lets the flow on a chord (a tie that closes a loop) exceed its capacity, as the "
+        "textbook does. Default FALSE."
+    ),
+]
 
 _PAIR = '{"A",-100,1,100;"B",-300,1,125}, {"A","B",100}'
 _TRIANGLE = '{"A",40,1,30;"B",20,1,40;"C",-50,1,40}, {"A","B",50;"B","C",50;"A","C",50}'
@@ -52,13 +71,33 @@ def area_in(network: ImbalanceNetwork, name: str, argument: str) -> int:
 
 def _risk(get: Callable[[Solved], HelpedArea]) -> tuple[Result[Solved], ...]:
     return (
-        Result("LOLP", "The probability of a deficit.", lambda s: get(s).lolp),
+        Result("LOLP", "The probability of loss of load in the area.", lambda s: get(s).lolp),
         Result("EPNS", "Expected power not supplied.", lambda s: get(s).deficit.mean, "MW"),
-        Result("deficit variance", "Its variance.", lambda s: get(s).deficit.variance, "MW²"),
-        Result("depth", "The mean size of a deficit.", lambda s: get(s).depth, "MW"),
-        Result("import", "The fall in EPNS that the help brings.", lambda s: get(s).relief, "MW"),
-        *moment_results("", "the imbalance after help", lambda s: get(s).imbalance),
-        *moment_results("help", "the help, which is negative", lambda s: get(s).help),
+        Result(
+            "deficit variance",
+            "The variance of the power not supplied.",
+            lambda s: get(s).deficit.variance,
+            "MW²",
+        ),
+        Result(
+            "depth", "The mean size of a shortfall while it lasts.", lambda s: get(s).depth, "MW"
+        ),
+        Result(
+            "import",
+            "The mean emergency import: the fall in EPNS that the other areas' help brings.",
+            lambda s: get(s).relief,
+            "MW",
+        ),
+        *moment_results(
+            "",
+            "the area's imbalance (load minus generation) after help",
+            lambda s: get(s).imbalance,
+        ),
+        *moment_results(
+            "help",
+            "the help from other areas, which is negative for an import",
+            lambda s: get(s).help,
+        ),
     )
 
 
@@ -72,22 +111,27 @@ def areas_approx(
     area: AreaName,
     method: Annotated[
         radial.RadialMethod,
-        Choice("The approximation.", ("radial", "unclipped", "refit", "pooled rest")),
+        Choice(
+            'The approximation: "radial", "unclipped" or "refit" for networks without loops, '
+            'or "pooled rest" for any network.',
+            ("radial", "unclipped", "refit", "pooled rest"),
+        ),
     ] = "radial",
 ) -> HelpedArea:
-    """An area's risk from the means and variances of the imbalances. REL_IMBALANCE_AREAS is exact.
+    """One area's loss-of-load risk, approximated from the means and variances of the areas'
+    imbalances. REL_IMBALANCE_AREAS is exact.
 
     "radial" suits two areas, a chain, a star or a tree. It works inward from the leaves, takes each
     sum for normal, and mixes over the states of ties that can fail. Each branch serves its own
     deficits first. "unclipped" does not first hold inner areas within their ties, and "refit" gives
-    the summed help the shape of a censored normal law.
+    the summed help the shape of a censored normal distribution.
 
     In a chain of three areas with SDs near 100 MW, LOLP is within 5% for ties of 100 MW. For ties
     of 200 MW it is off by up to 54%, and by up to 19% with "refit".
 
     "pooled rest" suits any network: ties among the other areas are unlimited, and the area's own
-    have their mean capacity. It approximates the rule "last", and is no bound either way.
-    In two triangles with ties of 50 MW its LOLP is from 40% too low to 2% too high.
+    have their mean capacity. It approximates the rule "last", and is no bound either way. In two
+    triangles with ties of 50 MW its LOLP is from 40% too low to 2% too high.
 
     Imbalances that are far from normal fare worse: for areas of three and four units LOLP is 11
     times too high.
@@ -101,25 +145,29 @@ def triangle(
     imbalances: Imbalances,
     ties: Ties,
     area: AreaName,
-    partner: Annotated[str, Text("The neighbour that has the reserve.", zero_is_text=True)],
+    partner: Annotated[
+        str, Text("The name of the neighbouring area that holds the reserve.", zero_is_text=True)
+    ],
     contract: Annotated[
         Contract,
         Choice(
-            "Who has a call on the reserves.",
+            "The contract for emergency help, which says who may call on the reserves. REL_HELP "
+            "describes each.",
             ("pooled", "pooled unlimited", "bilateral", "priority", "transit"),
         ),
     ] = "pooled",
 ) -> HelpedArea:
-    """The risk of one area in a triangle, by moments, under a contract for emergency help.
+    """The approximate loss-of-load risk of one of three areas tied in a triangle, under a contract
+    for emergency help.
 
-    "pooled": the other two cover each other first, which is the rule "last" of
-    REL_IMBALANCE_AREAS. "pooled unlimited" is the text's form of it, with no import limit.
-    "bilateral": only the partner helps, over their own tie. "priority": all reserves go to the
-    area, which is the rule "first". "transit": the third area takes what it needs of the help that
-    passes through it; this has no exact counterpart.
+    "pooled": the other two cover each other first, which is the rule "last" of REL_IMBALANCE_AREAS.
+    "pooled unlimited" is the textbook's form of it, with no import limit. "bilateral": only the
+    partner helps, over their own tie. "priority": all reserves go to the area, which is the rule
+    "first". "transit": the third area takes what it needs of the help that passes through it; this
+    has no exact counterpart.
 
-    In the text's example, with risks of 0.08 to 0.55, "pooled" and "priority" are within 4% of the
-    exact LOLP. In a triangle with risks of 0.002 to 0.08, "pooled" is up to 15% too low and
+    In the textbook's example, with risks of 0.08 to 0.55, "pooled" and "priority" are within 4% of
+    the exact LOLP. In a triangle with risks of 0.002 to 0.08, "pooled" is up to 15% too low and
     "priority" up to twice too high.
     """
     network = imbalance_network_of(imbalances, ties)
@@ -141,10 +189,11 @@ def _weights(
 
 
 CHORD_FLOW = Results[tuple[Moments, float]](
-    *moment_results("", "the flow to the receiver, less that back", lambda f: f[0]),
+    *moment_results("", "the net flow from the sender to the receiver", lambda f: f[0]),
     Result(
         "quick mean",
-        "The mean under own load first, from the fall in each area's EPNS by moments.",
+        "A short cut to the mean flow under own load first, from the approximate fall in each "
+        "area's EPNS.",
         lambda f: f[1],
         "MW",
         listed=False,
@@ -161,9 +210,15 @@ def chord_flow(
     rule: FlowRule = "levelling",
     weights: Weights = None,
     unlimited: Unlimited = False,
-    correlation: Annotated[float, Number("That of the two imbalances.", Bounds(-1, 1))] = 0,
+    correlation: Annotated[
+        float,
+        Number(
+            "The correlation between the two areas' imbalances, from -1 to 1. Default 0.",
+            Bounds(-1, 1),
+        ),
+    ] = 0,
 ) -> tuple[Moments, float]:
-    """The moments of the flow on one tie, from the imbalances of its two ends alone.
+    """The mean and variance of the flow on one tie, from the imbalances of its two ends alone.
 
     They are exact for two normal areas; other areas and ties are ignored. REL_CHORD_METHOD takes
     them in, and REL_IMBALANCE_FLOW is exact under own load first. The quick mean is 5% too low for
@@ -225,15 +280,22 @@ class _ByChords:
 
 
 BY_CHORDS = Results[_ByChords](
-    Result("areas", "A table of each area's risk.", _ByChords.areas, listed=False),
+    Result(
+        "areas",
+        "A table of each area's LOLP and EPNS, and the mean and variance of its imbalance.",
+        _ByChords.areas,
+        listed=False,
+    ),
     Result(
         "chords",
-        "A table of the flow on each chord, and of what one more pass would make of it.",
+        "A table of the flow on each chord, and of what one more iteration would make of it.",
         _ByChords.chords,
         listed=False,
     ),
     *_risk(lambda found: found.helped),
-    Result("passes", "How many passes it took.", lambda found: found.solution.passes),
+    Result(
+        "passes", "The number of iterations that were needed.", lambda found: found.solution.passes
+    ),
     Result(
         "tree", "A table of the ties that form the spanning tree.", _ByChords.tree, listed=False
     ),
@@ -245,25 +307,37 @@ BY_CHORDS = Results[_ByChords](
 def chord_method(
     imbalances: Imbalances,
     ties: Ties,
-    area: Annotated[str, Text("The area, for a result that is one area's.")] = "",
+    area: Annotated[
+        str, Text('The name of an area. Only the results for one area, such as "LOLP", need it.')
+    ] = "",
     rule: FlowRule = "levelling",
     weights: Weights = None,
     unlimited: Unlimited = False,
     damping: Annotated[
-        float, Number("The share of each correction to apply; else 0.5.", Bounds(0.001, 1))
+        float,
+        Number(
+            "The share of each iteration's correction to apply. Lower it if the flows do not "
+            "settle. Default 0.5.",
+            Bounds(0.001, 1),
+        ),
     ] = 0.5,
     tolerance: Annotated[
-        float, Number("The relative change at which to stop; else 1E-6.", Bounds(1e-12, 1))
+        float,
+        Number(
+            "The relative change in the flows at which the iteration stops. Default 1E-6.",
+            Bounds(1e-12, 1),
+        ),
     ] = 1e-6,
 ) -> _ByChords:
-    """The risks in any network, by moments and an iterated flow on each chord.
+    """The approximate loss-of-load risk of each area in any network, by iterating the flows on the
+    ties that close loops (chords).
 
     The strongest ties form a spanning tree, and the rest are the chords. Among equal ties the
     areas' data decide, and "tree" lists the choice. Each chord's flow follows from what the tree
     brings to its two ends. If the flows do not settle, the result is #N/A.
 
     This is a heuristic with no exact counterpart; compare it with the rules "first" and "last" of
-    REL_IMBALANCE_AREAS. In the text's example each LOLP lies between those two. In a triangle
+    REL_IMBALANCE_AREAS. In the textbook's example each LOLP lies between those two. In a triangle
     with risks of 0.002 to 0.08 it lies above both, by up to 60%, and under own load first by 90%.
     """
     network = imbalance_network_of(imbalances, ties)

@@ -27,11 +27,22 @@ from xlrel.subjects.textbook.functions.censored import CATEGORY, moment_results
 from xlrel.subjects.textbook.functions.networks import Ties, area_in, imbalance_network_of
 from xlrel.tables.schema import FROM_ZERO, ZERO_TO_ONE
 
-Node = Annotated[str, Text("The area to take out.", zero_is_text=True)]
-Near = Annotated[str, Text("The neighbour whose figures are wanted.", zero_is_text=True)]
+Node = Annotated[str, Text("The name of the area to take out of the network.", zero_is_text=True)]
+Near = Annotated[
+    str,
+    Text(
+        "The name of the node's neighbour whose results are wanted. The other neighbour is the "
+        "far area.",
+        zero_is_text=True,
+    ),
+]
 Shares = Annotated[
     Floats | None,
-    NumberList("The near area's share of a surplus, then its share of a deficit.", ZERO_TO_ONE),
+    NumberList(
+        "Two numbers from 0 to 1: the near area's share of the node's surplus, then of its "
+        "deficit. Default: by the sharing rule, or by tie capacity where there is none.",
+        ZERO_TO_ONE,
+    ),
 ]
 _SHARE_RULES = dict.fromkeys(("capacity", "demand", "mean demand", "mirrored"), "")
 _CHAIN = '{"A",40,1,30;"B",80,1,20;"C",-50,1,30}, {"A","C",50;"C","B",50}, "C", "B"'
@@ -52,21 +63,54 @@ def _shares(given: Floats | None) -> tuple[float, float] | None:
 
 
 ELIMINATED = Results[Elimination](
-    Result("surplus share", "The near area's share of a surplus.", lambda e: e.shares[0]),
-    Result("deficit share", "Its share of a deficit.", lambda e: e.shares[1]),
-    *moment_results("injection", "what is added to its imbalance", lambda e: e.injections[0]),
-    Result("covariance", "That of the two injections.", lambda e: e.covariance, "MW²"),
-    Result("correlation", "Their correlation.", lambda e: e.correlation),
-    *moment_results("tie", "the equivalent capacity towards the near area", lambda e: e.tie),
-    *moment_results("action", "what the node and the far area bring to it", lambda e: e.action),
-    *moment_results("node", "the node's imbalance within its ties", lambda e: e.clipped, False),
-    *moment_results("surplus", "the injection's negative part", lambda e: e.surplus, False),
-    *moment_results("deficit", "its positive part", lambda e: e.deficit, False),
+    Result("surplus share", "The near area's share of the node's surplus.", lambda e: e.shares[0]),
+    Result("deficit share", "The near area's share of the node's deficit.", lambda e: e.shares[1]),
+    *moment_results(
+        "injection", "what the node adds to the near area's imbalance", lambda e: e.injections[0]
+    ),
+    Result(
+        "covariance",
+        "The covariance of the injections at the near and far areas.",
+        lambda e: e.covariance,
+        "MW²",
+    ),
+    Result(
+        "correlation",
+        "The correlation of the injections at the near and far areas.",
+        lambda e: e.correlation,
+    ),
+    *moment_results("tie", "the equivalent tie's capacity towards the near area", lambda e: e.tie),
+    *moment_results(
+        "action", "what the node and the far area bring to the near area", lambda e: e.action
+    ),
+    *moment_results(
+        "node",
+        "the node's imbalance, held within what its ties can carry",
+        lambda e: e.clipped,
+        False,
+    ),
+    *moment_results(
+        "surplus",
+        "the part of the near injection that comes from the node's surpluses",
+        lambda e: e.surplus,
+        False,
+    ),
+    *moment_results(
+        "deficit",
+        "the part of the near injection that comes from the node's deficits",
+        lambda e: e.deficit,
+        False,
+    ),
     *moment_results("carried", "what the equivalent tie carries", lambda e: e.carried, False),
-    *moment_results("rough tie", "the capacity, by its tighter part", lambda e: e.rough_tie, False),
+    *moment_results(
+        "rough tie",
+        "the equivalent tie's capacity, judged by the tighter of its two parts",
+        lambda e: e.rough_tie,
+        False,
+    ),
     Result(
         "rough variance",
-        "The injection's variance, as if it were a fixed share of the node.",
+        "The variance of the near injection, if it were a fixed share of the node's imbalance.",
         lambda e: e.rough_variance,
         "MW²",
         listed=False,
@@ -82,30 +126,39 @@ def eliminate_node(
     near: Near,
     rule: Annotated[
         elimination.SharingRule,
-        Choice("How the node's imbalance is shared.", _SHARE_RULES | {"levelling": "leveling"}),
+        Choice(
+            "How the node's imbalance is shared between its two neighbours. REL_HELP "
+            "describes each rule.",
+            _SHARE_RULES | {"levelling": "leveling"},
+        ),
     ] = "capacity",
     method: Annotated[
         elimination.EliminationMethod,
-        Choice("State by state, or not.", ("exact", "linear", "moments")),
+        Choice(
+            '"exact" goes state by state. The approximation "linear" lets no tie reach its '
+            'capacity, and "moments" then limits the injection that is nearer to doing so.',
+            ("exact", "linear", "moments"),
+        ),
     ] = "exact",
     shares: Shares = None,
 ) -> Elimination:
-    """An area with two neighbours, replaced by an injection at each and a tie between them.
+    """Network reduction: replaces an area (the node) that has two neighbours by an added imbalance
+    (injection) at each and an equivalent tie between them.
 
-    Name the other neighbour as `near` for its figures. A direct tie between the two is added to
-    the equivalent one.
+    Name the other neighbour as `near` for its figures. A direct tie between the two is added to the
+    equivalent one.
 
     "capacity" shares by the ties' limits. "demand" sends a surplus where the deficits are, and a
     deficit where the surpluses are. "mean demand" is a short cut to that, which fails when the
-    means are tiny: 1.00 for 0.69 in the text's example. "mirrored" keeps the more even of its two
-    shares and mirrors it: 0.59 there. "levelling" evens out the neighbours' imbalances. Given
+    means are tiny: 1.00 for 0.69 in the textbook's example. "mirrored" keeps the more even of its
+    two shares and mirrors it: 0.59 there. "levelling" evens out the neighbours' imbalances. Given
     `shares` replace the rule.
 
     "exact" goes state by state: when one tie is full the other takes the rest, and the action is
     the same under every rule. "linear" lets no tie fill, and "moments" then limits the injection
     that is nearer to filling. Both use mean capacities, and under levelling both average over the
-    neighbours' states. In the text's example "moments" overstates the action's mean by 19% and its
-    variance by 15%.
+    neighbours' states. In the textbook's example "moments" overstates the action's mean by 19% and
+    its variance by 15%.
     """
     network = imbalance_network_of(imbalances, ties)
     ends = area_in(network, node, "node"), area_in(network, near, "near")
@@ -131,11 +184,34 @@ def _joint_table(states: JointStates) -> Rows:
 
 
 JOINT = Results[JointStates](
-    Result("states", "A table of each pair of states.", _joint_table, listed=False),
-    Result("series", "The action on the near area, as a series.", lambda s: s.series, listed=False),
-    *moment_results("", "that action", lambda s: Moments.mixed(s.probabilities, s.action)),
-    Result("carried correlation", "That of Total and Carried.", lambda s: s.correlation(s.carried)),
-    Result("action correlation", "That of Total and Action.", lambda s: s.correlation(s.action)),
+    Result(
+        "states",
+        "A table with a row for each pair of states of the far area and the node.",
+        _joint_table,
+        listed=False,
+    ),
+    Result(
+        "series",
+        "The imbalance that the far area and the node bring to the near area (the action), "
+        "as a probability series.",
+        lambda s: s.series,
+        listed=False,
+    ),
+    *moment_results(
+        "",
+        "the imbalance brought to the near area",
+        lambda s: Moments.mixed(s.probabilities, s.action),
+    ),
+    Result(
+        "carried correlation",
+        "The correlation between the columns Total and Carried of the table of states.",
+        lambda s: s.correlation(s.carried),
+    ),
+    Result(
+        "action correlation",
+        "The correlation between the columns Total and Action of the table of states.",
+        lambda s: s.correlation(s.action),
+    ),
     default="states",
 )
 
@@ -152,17 +228,42 @@ def _both_ways(limits: Floats, label: str) -> tuple[float, float]:
     JOINT,
 )
 def joint_states(
-    far: Annotated[ProbabilitySeries, Range("The far area's imbalance.", read_series, SERIES)],
-    node: Annotated[ProbabilitySeries, Range("That of the area to take out.", read_series, SERIES)],
+    far: Annotated[
+        ProbabilitySeries,
+        Range(
+            "The far area's imbalance (load minus generation) in MW, as a probability series.",
+            read_series,
+            SERIES,
+        ),
+    ],
+    node: Annotated[
+        ProbabilitySeries,
+        Range(
+            "The imbalance in MW of the area to take out (the node), as a probability series.",
+            read_series,
+            SERIES,
+        ),
+    ],
     far_tie: Annotated[
-        Floats, NumberList("The capacity from the far area to the node, and back.", FROM_ZERO)
+        Floats,
+        NumberList(
+            "The tie's capacity in MW from the far area to the node, then the capacity back "
+            "if it differs.",
+            FROM_ZERO,
+        ),
     ],
     near_tie: Annotated[
-        Floats, NumberList("The capacity from the node to the near area, and back.", FROM_ZERO)
+        Floats,
+        NumberList(
+            "The tie's capacity in MW from the node to the near area, then the capacity back "
+            "if it differs.",
+            FROM_ZERO,
+        ),
     ],
     shares: Shares = None,
 ) -> JointStates:
-    """The exact action of a far area and an eliminated node on a near area, state by state.
+    """For a chain of three areas, the exact imbalance that the far area and the middle one (the
+    node) bring to the near area, state by state.
 
     The two injections and the equivalent tie all come from one state of the node, so they must not
     be convolved. Total is the far imbalance with its injection, Carried is what the equivalent tie
@@ -185,18 +286,63 @@ def _residual(index: int, match: EquivalentFit) -> float:
 
 MATCHED = Results[EquivalentFit](
     Result("near mean", "The mean injection at the near area.", partial(_fitted, 0), "MW"),
-    Result("far mean", "That at the far area.", partial(_fitted, 1), "MW"),
-    Result("near variance", "The variance of the first.", partial(_fitted, 2), "MW²"),
-    Result("far variance", "That of the second.", partial(_fitted, 3), "MW²"),
-    Result("correlation", "Their correlation.", partial(_fitted, 4)),
-    Result("capacity", "The equivalent limit towards the near area.", partial(_fitted, 5), "MW"),
-    Result("reverse capacity", "The limit back.", partial(_fitted, 6), "MW"),
-    *moment_results("near target", "the action to match there", lambda m: m.targets[0]),
-    *moment_results("far target", "that at the far area", lambda m: m.targets[1]),
-    Result("near mean residual", "The target less the action.", partial(_residual, 0), "MW"),
-    Result("near variance residual", "The same in variance.", partial(_residual, 1), "MW²"),
-    Result("far mean residual", "That of the mean at the far area.", partial(_residual, 2), "MW"),
-    Result("far variance residual", "The same in variance.", partial(_residual, 3), "MW²"),
+    Result("far mean", "The mean injection at the far area.", partial(_fitted, 1), "MW"),
+    Result(
+        "near variance",
+        "The variance of the injection at the near area.",
+        partial(_fitted, 2),
+        "MW²",
+    ),
+    Result(
+        "far variance", "The variance of the injection at the far area.", partial(_fitted, 3), "MW²"
+    ),
+    Result("correlation", "The correlation of the two injections.", partial(_fitted, 4)),
+    Result(
+        "capacity",
+        "The equivalent tie's capacity towards the near area.",
+        partial(_fitted, 5),
+        "MW",
+    ),
+    Result(
+        "reverse capacity",
+        "The equivalent tie's capacity towards the far area.",
+        partial(_fitted, 6),
+        "MW",
+    ),
+    *moment_results(
+        "near target",
+        "the action (imbalance brought in) to match at the near area",
+        lambda m: m.targets[0],
+    ),
+    *moment_results(
+        "far target",
+        "the action (imbalance brought in) to match at the far area",
+        lambda m: m.targets[1],
+    ),
+    Result(
+        "near mean residual",
+        "The misfit of the mean action at the near area: target less fitted.",
+        partial(_residual, 0),
+        "MW",
+    ),
+    Result(
+        "near variance residual",
+        "The misfit of the action's variance at the near area: target less fitted.",
+        partial(_residual, 1),
+        "MW²",
+    ),
+    Result(
+        "far mean residual",
+        "The misfit of the mean action at the far area: target less fitted.",
+        partial(_residual, 2),
+        "MW",
+    ),
+    Result(
+        "far variance residual",
+        "The misfit of the action's variance at the far area: target less fitted.",
+        partial(_residual, 3),
+        "MW²",
+    ),
 )
 
 
@@ -211,20 +357,26 @@ def match_equivalent(
     method: Annotated[
         Literal["fit", "uncorrelated", "start"],
         Choice(
-            "Fit all, fit with no correlation, or keep the start.", ("fit", "uncorrelated", "start")
+            '"fit" fits all seven parameters, "uncorrelated" fits with no correlation between '
+            'the injections, and "start" keeps the starting values.',
+            ("fit", "uncorrelated", "start"),
         ),
     ] = "fit",
     start: Annotated[
-        Floats | None, NumberList("The first seven results, in their order, to start from.")
+        Floats | None,
+        NumberList(
+            "Seven starting values, in the order of the first seven results. Default: from "
+            "REL_ELIMINATE_NODE, sharing by capacity."
+        ),
     ] = None,
 ) -> EquivalentFit:
-    """Two injections and a tie, fitted to replace an area with the same demand and supply on both
-    of its neighbours.
+    """Network reduction by fitting: the two injections and the tie that best match the effect of an
+    area (the node) on its two neighbours.
 
     There are five equations in seven unknowns, so the answer depends on the start, which is
     REL_ELIMINATE_NODE's by capacity unless given. Judge it by its residuals. The targets are
-    themselves by moments: in the text's example their means are off by 0.2 and 0.4 MW, and their
-    variances by 0.4% and 4%.
+    themselves by moments: in the textbook's example their means are off by 0.2 and 0.4 MW, and
+    their variances by 0.4% and 4%.
     """
     network = imbalance_network_of(imbalances, ties)
     taken = Elimination(network, area_in(network, node, "node"), area_in(network, near, "near"))
@@ -266,9 +418,24 @@ def _covariances(star: StarToMesh) -> Rows:
 
 
 MESH = Results[StarToMesh](
-    Result("ties", "The new ties, to add to any that there are.", _mesh, listed=False),
-    Result("injections", "A table of what each neighbour takes on.", _injections, listed=False),
-    Result("covariances", "A table of those of the injections.", _covariances, listed=False),
+    Result(
+        "ties",
+        "A table of the new ties among the neighbours, to add to any that they have.",
+        _mesh,
+        listed=False,
+    ),
+    Result(
+        "injections",
+        "A table of the part of the node's imbalance that each neighbour takes on.",
+        _injections,
+        listed=False,
+    ),
+    Result(
+        "covariances",
+        "A table of the covariances between the neighbours' injections.",
+        _covariances,
+        listed=False,
+    ),
     Result(
         "slack",
         "The sum of squares of the spare capacity that the mesh leaves unused.",
@@ -297,15 +464,26 @@ def star_to_mesh(
     ties: Ties,
     node: Node,
     rule: Annotated[
-        ShareRule, Choice("How its imbalance is shared, as in REL_ELIMINATE_NODE.", _SHARE_RULES)
+        ShareRule,
+        Choice(
+            "How the node's imbalance is shared among its neighbours, as in REL_ELIMINATE_NODE.",
+            _SHARE_RULES,
+        ),
     ] = "capacity",
-    unclipped: Annotated[bool, Flag("TRUE does not first hold the node within its ties.")] = False,
+    unclipped: Annotated[
+        bool,
+        Flag(
+            "TRUE shares the node's whole imbalance, without first limiting it to what its ties "
+            "can carry. Default FALSE."
+        ),
+    ] = False,
 ) -> StarToMesh:
-    """An area with several neighbours, replaced by an injection at each and a mesh among them.
+    """Star-mesh network reduction: replaces an area (the node) by an added imbalance (injection) at
+    each neighbour and ties among them.
 
     The mesh uses as much as it can, in least squares, of the capacity that the mean injections
     leave. Of all such meshes it is the most even. This is a heuristic: the limits are fixed where
-    the true ones vary with the node, and the injections are strongly correlated. In the text's
+    the true ones vary with the node, and the injections are strongly correlated. In the textbook's
     example an area may send a fixed 40 MW, where the true limit has a mean of 40 and an SD of 20.
     """
     network = imbalance_network_of(imbalances, ties)

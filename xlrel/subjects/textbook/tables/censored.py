@@ -17,8 +17,8 @@ _LIMIT = replace(NORMAL_MIXTURE["Mean"], bounds=Bounds(infinite=True), required=
 
 CENSORED_NORMAL = Schema(
     "Censored normal",
-    "A normal mixture whose laws are each held between limits: what lies beyond a limit becomes "
-    "that limit.",
+    "A normal mixture whose components are each held between limits: what lies beyond a limit "
+    "becomes that limit.",
     (
         *NORMAL_MIXTURE.columns,
         replace(
@@ -44,7 +44,7 @@ AREA_WEIGHTS = Schema(
         Column("Area", "An area.", synonyms="Region, Name, Зона, Район, Узел", required=True),
         Column(
             "Weight",
-            "Its load, or its load times its frequency response.",
+            "The area's load, or its load times its frequency response.",
             replace(POWER, base="", strict=False, family=""),
             FROM_ZERO,
             "Load, Frequency response, Вес, Нагрузка",
