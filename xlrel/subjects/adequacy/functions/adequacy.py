@@ -51,26 +51,42 @@ CATEGORY = "Generation adequacy"
 
 MOST_OUTAGE_ROWS = 5000
 
-_UNITS_HELP = "Generating units: Capacity and FOR, and more if you like."
+_UNITS_HELP = (
+    "The generating units: a table with Capacity in MW and FOR (forced outage rate), and "
+    "optionally Count, MTTR and other columns."
+)
 Units = Annotated[Fleet, TableOf(_UNITS_HELP, UNITS, fleet_of)]
 # A Generation keeps its outage tables, so functions that take the same range build them once.
 Supplies = Annotated[Generation, TableOf(_UNITS_HELP, UNITS, lambda t: Generation(fleet_of(t)))]
 Maintenance = Annotated[
     Table | None,
-    TableOf("Planned outages, and changes of capacity or FOR.", MAINTENANCE, allow_empty=True),
+    TableOf(
+        "Planned outages and changes of capacity or FOR: a table of each unit's Name with "
+        "its first and last date or week. Default: none.",
+        MAINTENANCE,
+        allow_empty=True,
+    ),
 ]
 
 LOAD_SD = Number(
-    "The standard deviation in MW of one normal error in the load, the same in every hour.",
+    "The standard deviation of the load forecast error in MW: one normal error, the same in "
+    "every hour. Default 0.",
     FROM_ZERO,
 )
 COMMON_LOAD_SD = Number(
-    "The standard deviation in MW of one normal error in the total load. It is the same in every "
-    "hour of a year and common to all areas, which share it in proportion to their peaks.",
+    "The standard deviation in MW of the total load's forecast error: one normal error for a "
+    "whole year, shared by the areas in proportion to their peaks. Default 0.",
     FROM_ZERO,
 )
-LOAD_SCALE = Number("A factor on the load, but not on wind and solar; else 1.", POSITIVE)
-RESOLUTION = Number("A grid in MW to share outages onto, keeping their mean.", POSITIVE)
+LOAD_SCALE = Number(
+    "A factor that multiplies the load, but not wind and solar: 1.05 for 5% growth. Default 1.",
+    POSITIVE,
+)
+RESOLUTION = Number(
+    "A step in MW to round outages to, keeping their mean; coarser is faster. Default: exact "
+    "where that is feasible.",
+    POSITIVE,
+)
 LoadSd = Annotated[float | LoadFactors, or_factors(LOAD_SD)]
 CommonLoadSd = Annotated[float | LoadFactors, or_factors(COMMON_LOAD_SD)]
 LoadScale = Annotated[float, LOAD_SCALE]
@@ -78,10 +94,18 @@ Resolution = Annotated[float, RESOLUTION]
 Target = Annotated[
     float,
     Number(
-        "The most that the index may be, as a plain number in its unit: h, days or MWh.", FROM_ZERO
+        "The reliability target: the highest risk allowed over the period of the load, as a "
+        "plain number in the unit of the index (hours, days or MWh).",
+        FROM_ZERO,
     ),
 ]
-Index = Annotated[targets.Index, Choice("The index to meet.", ("LOLE", "LOLE days", "EENS"))]
+Index = Annotated[
+    targets.Index,
+    Choice(
+        'The index that the target is for: "LOLE" in hours, "LOLE days" in days, or "EENS" in MWh.',
+        ("LOLE", "LOLE days", "EENS"),
+    ),
+]
 
 
 @cell_function(
@@ -96,18 +120,23 @@ def outage_table(
     resolution: Resolution = 0,
     model: Annotated[
         Literal["binomial", "Poisson"],
-        Choice("The law of the number of failed units.", ("binomial", "Poisson")),
+        Choice(
+            'The distribution of the number of failed units: "binomial" is exact, and '
+            '"Poisson" a textbook approximation.',
+            ("binomial", "Poisson"),
+        ),
     ] = "binomial",
 ) -> ProbabilitySeries | Rows:
-    """The probability series of the capacity on forced outage.
+    """The capacity outage probability table (COPT): how likely each amount of capacity is to be on
+    forced outage, as a probability series.
 
     It has frequencies if every unit has a repair time. The binomial model is exact. The Poisson
     model is close only near the mean: for 20 units with a FOR of 0.1 it is 36% too high at 6 out,
     and its error grows without limit beyond.
 
-    Over about 20 units whose capacities have many decimals make too long a table. Their outages
-    are then shared onto a grid, which keeps the mean but blurs each value by a few steps, and a
-    last column, Resolution, gives its step. REL_ADEQUACY gives the risk without that blur.
+    Over about 20 units whose capacities have many decimals make too long a table. Their outages are
+    then shared onto a grid, which keeps the mean but blurs each value by a few steps, and a last
+    column, Resolution, gives its step. REL_ADEQUACY gives the risk without that blur.
     """
     if model == "Poisson":
         series = poisson_outage_table(units)
@@ -204,7 +233,12 @@ ADEQUACY = Results[Indices](
         "ppm",
         synonyms="normalised EENS, normalized EENS, NEUE",
     ),
-    Result("LOLF", "Expected number of shortfalls.", lambda i: i.lolf, "events"),
+    Result(
+        "LOLF",
+        "Loss-of-load frequency: the expected number of shortfalls.",
+        lambda i: i.lolf,
+        "events",
+    ),
     Result("duration", "The mean length of a shortfall.", lambda i: i.duration, "h"),
     Result("depth", "The mean size of a shortfall while it lasts.", lambda i: i.depth, "MW"),
     Result(
@@ -214,17 +248,17 @@ ADEQUACY = Results[Indices](
         "days",
         synonyms="daily LOLE",
     ),
-    Result("resolution", "The grid that outages were shared onto, if any was.", _grid, "MW"),
+    Result("resolution", "The step that outages were rounded to, if they were.", _grid, "MW"),
     Result(
         "error bound",
         "The most that LOLP, LOLE, EPNS and EENS can be off, as a share of each; 0 if exact.",
         lambda i: i.error_bound,
     ),
-    _Unlisted("period", "The length of the load.", _period, "h"),
+    _Unlisted("period", "The length of time that the load covers.", _period, "h"),
     _Unlisted("peak load", "The highest load, before wind and solar.", lambda i: i.load.peak, "MW"),
     _Unlisted(
         "installed",
-        "The Capacity of all units, with no season or other change.",
+        "The installed capacity of all units, without seasonal ratings or other changes.",
         lambda i: i.generation.fleet.installed,
         "MW",
     ),
@@ -235,18 +269,19 @@ ADEQUACY = Results[Indices](
     _Unlisted("yearly", "A table of the hours, LOLE and EENS of each year of the dates.", _yearly),
     _Unlisted(
         "outage table",
-        "A table of the capacity on forced outage with no unit away or changed, down to a risk of "
-        f"1E-12. It is thinned to {MOST_OUTAGE_ROWS:,} rows; REL_OUTAGE_TABLE gives all.",
+        "A table of the capacity on forced outage without maintenance or changed ratings, down "
+        f"to a probability of 1E-12. It is thinned to {MOST_OUTAGE_ROWS:,} rows; REL_OUTAGE_TABLE "
+        "gives all.",
         lambda i: likely_outages(i)[0],
     ),
     _Unlisted(
         "duration curve",
-        "A table of the scaled net load by the time exceeded.",
+        "The load duration curve: a table of the scaled net load by the share of time exceeded.",
         lambda i: duration_table(i.load),
     ),
     _Unlisted(
         "mean available",
-        "The mean capacity that is not on forced outage, with no unit away or changed.",
+        "The mean capacity that is not on forced outage, without maintenance or changed ratings.",
         lambda i: i.generation.supply().available.mean,
         "MW",
     ),
@@ -279,10 +314,11 @@ def adequacy(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> Indices:
-    """Exact loss-of-load indices over the period of the load.
+    """Whether there is enough generation for the load: exact LOLE, LOLP, unserved energy (EENS) and
+    other indices over the period of the load.
 
-    Loss of load is load strictly above available capacity. LOLF and duration need MTTRs. They
-    count failures in continuous time and steps of the load, whose last row leads to its first.
+    Loss of load is load strictly above available capacity. LOLF and duration need MTTRs. They count
+    failures in continuous time and steps of the load, whose last row leads to its first.
     """
 
     def solve() -> Indices:
@@ -322,7 +358,9 @@ def lolp(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> float:
-    """The probability that load exceeds available generation, averaged over the period."""
+    """Loss-of-load probability (LOLP): the probability that load exceeds available generation,
+    averaged over the period of the load.
+    """
     return _precise(units, load, load_sd, maintenance, 1, 0, unit_ratings, summer).lolp
 
 
@@ -335,7 +373,9 @@ def lole(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> float:
-    """Expected hours in which load exceeds available generation."""
+    """Loss-of-load expectation (LOLE): the expected hours in which load exceeds available
+    generation, over the period of the load.
+    """
     return _precise(units, load, load_sd, maintenance, 1, 0, unit_ratings, summer).lole
 
 
@@ -348,7 +388,9 @@ def eens(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> float:
-    """Expected energy not supplied, in MWh."""
+    """Expected energy not supplied (EENS, or expected unserved energy), in MWh over the period of
+    the load.
+    """
     return _precise(units, load, load_sd, maintenance, 1, 0, unit_ratings, summer).eens
 
 
@@ -364,7 +406,9 @@ def max_peak(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> float:
-    """The highest peak load that meets a target, when the whole load is scaled with it."""
+    """The highest peak load in MW that the units can carry within a reliability target, when the
+    whole load is scaled with its peak.
+    """
     indices = adequacy(units, load, load_sd, maintenance, 1, resolution, unit_ratings, summer)
     return targets.largest_peak(indices, target, index)
 
@@ -382,7 +426,9 @@ def firm_needed(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> float:
-    """The MW of capacity that never fails needed to meet a target; negative for a surplus."""
+    """How many MW of firm capacity, which never fails, must be added to meet a reliability target.
+    Negative for a surplus.
+    """
     indices = adequacy(
         units, load, load_sd, maintenance, load_scale, resolution, unit_ratings, summer
     )
@@ -393,7 +439,8 @@ def firm_needed(
     CATEGORY, ("=REL_IMBALANCE({100,0.1}, 60)", [["Value", "Probability"], [-40, 0.9], [60, 0.1]])
 )
 def imbalance(units: Units, load: Loads) -> ProbabilitySeries:
-    """The series of load minus available generation, with frequencies if the units allow.
+    """The distribution of load minus available generation in MW, as a probability series. It has
+    frequencies if the units have repair times.
 
     Outages go on a grid where REL_OUTAGE_TABLE puts them on one. If that could move LOLP or EPNS by
     over 0.1%, the series is refused. Each unit has its Capacity, whatever the season.
@@ -406,24 +453,31 @@ def _state_frequency(series: ProbabilitySeries) -> float:
 
 
 DEFICIT = Results[tuple[ProbabilitySeries, FrequencyRule]](
-    Result("LOLP", "The probability of a deficit.", lambda d: d[0].above(0)),
+    Result(
+        "LOLP", "The probability of loss of load: of an imbalance above 0.", lambda d: d[0].above(0)
+    ),
     Result("EPNS", "Expected power not supplied.", lambda d: d[0].excess(0)),
     Result(
         "depth",
-        "The mean size of a deficit while it lasts.",
+        "The mean size of a shortfall while it lasts.",
         lambda d: ratio(d[0].excess(0), d[0].above(0)),
     ),
-    Result("frequency", "Deficits per unit of time.", lambda d: d[0].frequency_above(0, d[1])),
-    Result("duration", "The mean length of a deficit.", lambda d: d[0].duration_above(0, d[1])),
+    Result(
+        "frequency",
+        "The number of shortfalls per unit of time.",
+        lambda d: d[0].frequency_above(0, d[1]),
+    ),
+    Result("duration", "The mean length of a shortfall.", lambda d: d[0].duration_above(0, d[1])),
     Result(
         "state frequency",
-        "The same as frequency, but each move within a deficit counts as a new one.",
+        "Shortfalls per unit of time, counting each change of size within a shortfall as a new "
+        "one.",
         lambda d: _state_frequency(d[0]),
         listed=False,
     ),
     Result(
         "state duration",
-        "The mean stay in one state of deficit.",
+        "The mean time for which a shortfall keeps one size.",
         lambda d: ratio(d[0].above(0), _state_frequency(d[0])),
         listed=False,
     ),
@@ -432,5 +486,7 @@ DEFICIT = Results[tuple[ProbabilitySeries, FrequencyRule]](
 
 @cell_function(CATEGORY, ('=REL_DEFICIT({-40,0.9;60,0.1}, "EPNS")', 6), DEFICIT)
 def deficit(imbalance: Series, rule: Rule = "exact") -> tuple[ProbabilitySeries, FrequencyRule]:
-    """The deficit indices of a series of load minus generation, in the series' own units."""
+    """LOLP, expected power not supplied, and the frequency and duration of shortfalls, from a
+    probability series of load minus generation. Results are in the units of the series.
+    """
     return imbalance, rule

@@ -72,11 +72,16 @@ class Months(Argument):
 
 
 SUMMER = Months(
-    'The months in which units have their Summer capacity, such as "Dec-Feb"; else "Jun-Sep". In '
-    "the others they have their Winter capacity."
+    'The months in which units have their Summer capacity, such as "Dec-Feb"; in the other '
+    'months they have their Winter capacity. Default "Jun-Sep".'
 )
 Summer = Annotated[tuple[int, ...], SUMMER]
 UnitRatings = Annotated[
     RatingsTable | None,
-    Range("The capacity or FOR of units, hour by hour.", read_unit_ratings, UNIT_RATINGS),
+    Range(
+        'The capacity or FOR of units hour by hour: a table with columns such as "Hydro '
+        'capacity (MW)" or "Coal 1 FOR". Default: as in the table of units.',
+        read_unit_ratings,
+        UNIT_RATINGS,
+    ),
 ]

@@ -18,13 +18,15 @@ from xlrel.subjects.life.functions.laws import OneLaw
     ),
 )
 def load_bins(
-    law: Annotated[Law, OneLaw("The distribution of the load, such as REL_LOGNORMAL gives.")],
+    law: Annotated[
+        Law, OneLaw("The distribution of the load in MW, such as REL_LOGNORMAL returns.")
+    ],
     low: Low,
     high: High,
     resolution: Width,
     tails: Tails = "fold",
 ) -> ProbabilitySeries:
-    """A load of any distribution as a series of bins, each at its midpoint.
+    """A load of any distribution as a probability series of bins, each at its midpoint.
 
     LOLP is exact if every available capacity is on the edge of a bin, and the bins cover the load.
     Bins overstate EPNS, and less so the narrower they are.

@@ -26,14 +26,23 @@ CATEGORY = "Load models"
 
 Loads = Annotated[
     Load,
-    Range("One number, rows in time, a probability series or a duration curve.", read_load, LOAD),
+    Range(
+        "The load in MW: hourly or dated rows, one number, a probability series or a load "
+        "duration curve.",
+        read_load,
+        LOAD,
+    ),
 ]
-Low = Annotated[float, Number("The start of the first bin.")]
-High = Annotated[float, Number("The end of the last bin.")]
-Width = Annotated[float, Number("The width of a bin.", POSITIVE)]
+Low = Annotated[float, Number("The load at which the first bin starts, in MW.")]
+High = Annotated[float, Number("The load at which the last bin ends, in MW.")]
+Width = Annotated[float, Number("The width of a bin, in MW.", POSITIVE)]
 Tails = Annotated[
     Literal["fold", "drop"],
-    Choice("Add what lies outside to the end bins, or drop it and rescale.", ("fold", "drop")),
+    Choice(
+        'What to do with loads outside the bins: "fold" adds them to the end bins, and '
+        '"drop" leaves them out and rescales the rest.',
+        ("fold", "drop"),
+    ),
 ]
 _WITH_FREQUENCIES = ["Value", "Probability", "Frequency up", "Frequency down", "Frequency in"]
 
@@ -46,14 +55,14 @@ _WITH_FREQUENCIES = ["Value", "Probability", "Frequency up", "Frequency down", "
     ),
 )
 def load_normal(
-    mean: Annotated[float, Number("The mean load.")],
-    sd: Annotated[float, Number("Its standard deviation.", POSITIVE)],
+    mean: Annotated[float, Number("The mean load, in MW.")],
+    sd: Annotated[float, Number("The standard deviation of the load, in MW.", POSITIVE)],
     low: Low,
     high: High,
     resolution: Width,
     tails: Tails = "fold",
 ) -> ProbabilitySeries:
-    """A normal load as a series of bins, each at its midpoint.
+    """A normally distributed load as a probability series of bins, each at its midpoint.
 
     Bins overstate EPNS. For exact indices, give the mean as the load and the SD as load_sd.
     """
@@ -68,22 +77,34 @@ def load_normal(
     ),
 )
 def load_two_level(
-    base: Annotated[float, Number("The load between peaks.")],
+    base: Annotated[float, Number("The base load between peaks, in MW.")],
     peaks: Annotated[
-        ProbabilitySeries, Range("The peak, or a series of possible peaks.", read_series, SERIES)
+        ProbabilitySeries,
+        Range(
+            "The peak load in MW, or a probability series of possible peaks.", read_series, SERIES
+        ),
     ],
     peak_hours: Annotated[
-        float | None, Number("The mean length of a peak.", POSITIVE, TIME)
+        float | None,
+        Number(
+            "The mean length of a peak, in hours. Give either this or load_factor.", POSITIVE, TIME
+        ),
     ] = None,
     cycle_hours: Annotated[
-        float, Number("From one peak to the next; else 24.", POSITIVE, TIME)
+        float, Number("The time from one peak to the next, in hours. Default 24.", POSITIVE, TIME)
     ] = 24,
     load_factor: Annotated[
         float | None,
-        Number("Mean load over highest peak, in place of peak_hours.", BETWEEN_ZERO_AND_ONE),
+        Number(
+            "The mean load divided by the highest peak, from 0 to 1. Give either this or "
+            "peak_hours.",
+            BETWEEN_ZERO_AND_ONE,
+        ),
     ] = None,
 ) -> ProbabilitySeries:
-    """A load that goes from a base to a peak and back. With several peaks it is the star model."""
+    """A two-level load model, which goes from a base load to a peak and back, as a probability
+    series with frequencies. With several possible peaks it is the star model.
+    """
     if peak_hours is None and load_factor is not None:
         peak_hours = load_models.peak_hours(base, peaks, load_factor, cycle_hours)
     elif peak_hours is None or load_factor is not None:
@@ -100,14 +121,26 @@ def load_two_level(
 )
 def load_cycle(
     steps: Annotated[
-        list[tuple[float, NormalMixture]], TableOf("The steps of a day.", DAILY_CYCLE, steps_of)
+        list[tuple[float, NormalMixture]],
+        TableOf(
+            "The steps of a day, in order: a table of Step, Hours and Load, with Probability "
+            "or SD where the load is uncertain.",
+            DAILY_CYCLE,
+            steps_of,
+        ),
     ],
     rule: Rule = "exact",
     resolution: Annotated[
-        float, Number("The width in MW of the bins of a normal load; else 1 or less.", POSITIVE)
+        float,
+        Number(
+            "The width in MW of the bins for a level that has an SD. Default: 1 MW, or less "
+            "if the SD is small.",
+            POSITIVE,
+        ),
     ] = 0,
 ) -> ProbabilitySeries:
-    """A load that goes round the steps of a day, each with one level or several possible ones.
+    """A daily load cycle as a probability series with frequencies. Each step of the day has one
+    level or several possible ones.
 
     Frequencies are per hour. For several types of day, mix their series with REL_PS_MIX.
 
@@ -126,7 +159,9 @@ def load_cycle(
     ),
 )
 def load_series(load: Loads) -> ProbabilitySeries:
-    """An hourly load as a series, with the frequencies per hour of its steps."""
+    """An hourly load as a probability series: each level's share of the time, and how often per
+    hour the load moves from it.
+    """
     return series_of_load(load)
 
 
@@ -140,10 +175,11 @@ def load_series(load: Loads) -> ProbabilitySeries:
 def load_duration(
     load: Loads,
     points: Annotated[
-        int, Number("How many points; else 101.", Bounds(2, 100_001, whole=True))
+        int,
+        Number("The number of points on the curve. Default 101.", Bounds(2, 100_001, whole=True)),
     ] = 101,
 ) -> Rows:
-    """The duration curve of the net load, at evenly spaced shares of the time."""
+    """The load duration curve: the net load that is exceeded for each share of the time."""
     curve = duration_curve(load, points)
     return table({"Load": curve.levels[::-1], "Time exceeded": curve.exceeded[::-1]})
 
@@ -168,7 +204,8 @@ def load_uncertainty(
         ),
     ],
 ) -> Rows:
-    """The customary seven steps of load forecast uncertainty, to give as load_sd.
+    """The customary seven-step table of load forecast uncertainty, to give to an adequacy function
+    as load_sd.
 
     They stand for a normal error, from three standard deviations under the forecast to three over.
     """
@@ -184,11 +221,13 @@ def net_load(
     *profiles: Annotated[
         Profile,
         Range(
-            "Wind, solar or other output: with dates, or in the rows of the load.", read_profiles
+            "Wind, solar or other output in MW: a table with dates, or a column with one row for "
+            "each row of the load.",
+            read_profiles,
         ),
     ],
 ) -> Rows:
-    """A load with wind, solar or other output that never fails taken off it, row by row."""
+    """The net load: the load less wind, solar or other output that never fails, row by row."""
     hourly = in_time_order(load, "Taking off a profile")
     for profile in profiles:
         hourly = replace(hourly, must_take=hourly.must_take + profile.beside(hourly))

@@ -21,7 +21,7 @@ AREA_COSTS = Schema(
         BALANCES["Area"],
         replace(
             _COST,
-            help="The cost of a MWh not supplied there, in your currency.",
+            help="The cost of a MWh of unserved energy in the area, in your currency.",
             synonyms=f"{_COST.synonyms}, Cost of deficit, Cost per MWh",
             required=True,
         ),

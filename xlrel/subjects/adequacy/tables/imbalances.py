@@ -23,18 +23,28 @@ _MEAN = NORMAL_MIXTURE["Mean"]
 
 IMBALANCES = Schema(
     "Imbalances",
-    "Each area's load minus its available generation, so a deficit is above 0. One row with an SD "
-    "is a normal law. Several rows of an area are a probability series, or with SDs a mixture.",
+    "Each area's load minus its available generation, so a shortfall is above 0. One row with an "
+    "SD is a normal distribution. Several rows of an area are a probability series, or with SDs "
+    "a mixture.",
     (
         _AREA,
         replace(
             _MEAN,
-            help="A value of the imbalance, or the mean of a normal law.",
+            help="A value of the imbalance, or the mean of a normal distribution.",
             synonyms=f"{_MEAN.synonyms}, Imbalance, Небаланс",
         ),
-        replace(NORMAL_MIXTURE["Probability"], help="Its probability within the area; 1 if blank."),
-        replace(NORMAL_MIXTURE["SD"], help="Its standard deviation; 0 if blank."),
-        Column("Variance", "The square of SD, in its place.", NUMBER, FROM_ZERO, "Дисперсия"),
+        replace(
+            NORMAL_MIXTURE["Probability"],
+            help="The probability of the row within its area; 1 if blank.",
+        ),
+        replace(NORMAL_MIXTURE["SD"], help="The standard deviation of the imbalance; 0 if blank."),
+        Column(
+            "Variance",
+            "The variance of the imbalance, in place of SD.",
+            NUMBER,
+            FROM_ZERO,
+            "Дисперсия",
+        ),
     ),
     synonyms="Area imbalances, Небалансы",
     same_names=("Area",),
@@ -45,10 +55,10 @@ BALANCES = Schema(
     "The load and the available generation of each area at one time.",
     (
         _AREA,
-        replace(LOAD_COLUMN, help="Its load.", bounds=FROM_ZERO, known_by_unit=False),
+        replace(LOAD_COLUMN, help="The area's load.", bounds=FROM_ZERO, known_by_unit=False),
         Column(
             "Generation",
-            "The generation that is available in it.",
+            "The generation that is available in the area.",
             POWER,
             FROM_ZERO,
             "Available generation, Available capacity, Available, Capacity, Supply, Генерация, "

@@ -98,10 +98,15 @@ DAILY_CYCLE = Schema(
         Column("Step", "The name or number of the step.", synonyms="Ступень, Шаг", required=True),
         replace(HOURS, help="The mean length of the step.", bounds=POSITIVE, required=True),
         replace(LOAD_COLUMN, help="A level of the load.", summable=False),
-        replace(PROBABILITY_COLUMN, help="Its chance within the step; 1 if blank.", required=False),
+        replace(
+            PROBABILITY_COLUMN,
+            help="The probability of the level within its step; 1 if blank.",
+            required=False,
+        ),
         replace(
             NORMAL_MIXTURE["SD"],
-            help="With this, the level is the mean of a normal load; 0 if blank.",
+            help="The standard deviation of a normally distributed load, whose mean is the "
+            "level; 0 if blank.",
             measure=POWER,
         ),
     ),

@@ -44,7 +44,8 @@ LOAD_COLUMN = Column(
 )
 NET_LOAD = Column(
     "Net load",
-    "The load with such output already taken off. Those columns are then not used.",
+    "The load with wind, solar and other output already taken off. Their columns are then not "
+    "used.",
     POWER,
     synonyms="Net demand, Residual load, Остаточная нагрузка",
     required=True,

@@ -23,7 +23,7 @@ LOAD_UNCERTAINTY = Schema(
     (
         Column(
             "Factor",
-            "What the demand is multiplied by, such as 1.02 or 102%. Wind and solar are not.",
+            "The factor on the demand, such as 1.02 or 102%. Wind and solar are not scaled.",
             PROBABILITY,
             POSITIVE,
             "Multiplier, Load multiplier, Scale, Load level, Множитель, Коэффициент",

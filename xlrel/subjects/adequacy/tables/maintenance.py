@@ -33,14 +33,14 @@ def _span_columns(span: str) -> tuple[Column, Column]:
     return (
         Column(
             f"First {span}",
-            f"The first {span} away, counted from 1 at the start of the load.",
+            f"The first {span} of the outage or change, counted from 1 at the start of the load.",
             NUMBER,
             WHOLE_FROM_ONE,
             f"Start {span}, From {span}, {first} {russian}, {russian} начала",
         ),
         Column(
             f"Last {span}",
-            f"The last {span} away.",
+            f"The last {span} of the outage or change.",
             NUMBER,
             WHOLE_FROM_ONE,
             f"End {span}, To {span}, {last} {russian}, {russian} окончания",
@@ -75,29 +75,32 @@ MAINTENANCE = Schema(
     (
         replace(UNIT_NAME, help="The name of a row of Units.", required=True),
         *_span_columns("week"),
-        replace(COUNT, help="How many units of that row are away or changed; 1 if blank."),
+        replace(COUNT, help="How many of the units with this Name are out or changed; 1 if blank."),
         *_span_columns("day"),
         *_span_columns("hour"),
         Column(
             "First date",
-            "The first day away, or the date and time of leaving. The load needs dates too.",
+            "The first day of the outage or change, or the date and time when it starts. The "
+            "load needs dates too.",
             synonyms="Start date, Start, From, Дата начала, Начало",
         ),
         Column(
             "Last date",
-            "The last day away, or the date and time of return.",
+            "The last day of the outage or change, or the date and time when it ends.",
             synonyms="End date, End, To, Дата окончания, Окончание, Конец",
         ),
         Column(
             "New capacity",
-            "With this, the units are not away, but each has this capacity.",
+            "The capacity of each unit during the period. If it is given, the units stay in "
+            "service.",
             POWER,
             FROM_ZERO,
             "New rating, Новая мощность",
         ),
         probability_column(
             "New FOR",
-            "With this, the units are not away, but have this forced outage rate. MTTR stays.",
+            "The forced outage rate during the period. If it is given, the units stay in "
+            "service, with the same MTTR.",
             "New forced outage rate, New outage rate, New EFOR, New EFORd, Новая аварийность",
         ),
     ),

@@ -143,7 +143,7 @@ UNITS = Schema(
         _season("Winter", "Зимняя мощность, Мощность зимой"),
         Column(
             "Derated MTTF",
-            "The mean time at full capacity for each derating. With Derated MTTR it gives the "
+            "The mean time at full capacity between deratings. With Derated MTTR it gives the "
             "Derated probability, unless that is given.",
             TIME,
             FROM_ZERO,

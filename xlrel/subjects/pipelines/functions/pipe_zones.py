@@ -32,7 +32,13 @@ RULE = Choice(
 )
 
 Pipes = Annotated[
-    PipeTable, TableOf("Pipes: From, To, Reliability and their valves.", PIPES, pipes_of)
+    PipeTable,
+    TableOf(
+        "The pipes: a table of From, To and Reliability, with Valve at start and Valve at "
+        "end where there are isolation valves.",
+        PIPES,
+        pipes_of,
+    ),
 ]
 Rule = Annotated[ZoneRule, RULE]
 
@@ -140,7 +146,7 @@ class Zoning:
 Unlisted = partial(Result[Any], listed=False)
 
 ZONES = Results[Zoning](
-    Unlisted("members", "The zone of each pipe and each node.", Zoning.members),
+    Unlisted("members", "A table of the repair zone of each pipe and each node.", Zoning.members),
     Result("count", "Repair zones, including those that are just a node.", lambda z: z.zones.count),
     Result("with pipes", "Repair zones that hold a pipe.", lambda z: z.zones.with_pipes),
     Result("valve count", "Isolation valves.", lambda z: len(z.zones.valves)),
@@ -151,8 +157,10 @@ ZONES = Results[Zoning](
     ),
     Unlisted("zones", "Each zone's reliability, pipes, nodes and valves to close.", Zoning.summary),
     Unlisted("pipes", "Each pipe's zone and reliability.", Zoning.pipes),
-    Unlisted("nodes", "Each node's zone.", Zoning.nodes),
-    Unlisted("valves", "The zones on the two sides of each valve.", Zoning.valves),
+    Unlisted("nodes", "A table of each node's repair zone.", Zoning.nodes),
+    Unlisted(
+        "valves", "A table of the repair zones on the two sides of each valve.", Zoning.valves
+    ),
     Unlisted(
         "macrograph",
         "Each pair of neighbouring zones, with the valves between them merged into one.",
@@ -164,10 +172,11 @@ ZONES = Results[Zoning](
 
 @cell_function(CATEGORY, (f'=REL_ZONES({EXAMPLE_PIPES}, "with pipes")', 2), ZONES)
 def zones(pipes: Pipes, rule: Rule = "product") -> Zoning:
-    """The repair zones of a network: the smallest parts that its valves can shut off.
+    """The repair zones (segments) of a pipe network: the smallest parts that its isolation valves
+    can shut off.
 
     Zones are numbered in the order of their first pipes. A node with a valve on every pipe is a
-    zone without pipes, and those come last. A valve is named after its pipe and its node, as
-    "7 at 5".
+    zone without pipes, and those come last. A valve is named after its pipe and its node, as "7 at
+    5".
     """
     return Zoning(pipes, rule)

@@ -43,14 +43,25 @@ from xlrel.tables.schema import WHOLE, Bounds
 MOST_PRUNING_WORK = 10_000_000
 
 NEW_VALVE = Number(
-    "The reliability of one more valve; else the median of those fitted.", Bounds(above=0, most=1)
+    "The reliability of the valve to be added. Default: the median of the valves already fitted.",
+    Bounds(above=0, most=1),
 )
 
 Sources = Annotated[
-    Grid, Range("The node at which it is fed, or several.", lambda grid, _: grid, SOURCES)
+    Grid,
+    Range(
+        "The node at which the network is fed, or a range of such nodes.",
+        lambda grid, _: grid,
+        SOURCES,
+    ),
 ]
 Consumers = Annotated[
-    Grid, Range("One node, or a table of Name, Node and Demand.", lambda grid, _: grid, CONSUMERS)
+    Grid,
+    Range(
+        "The consumers: one node, or a table of Name, Node and optionally Demand per hour.",
+        lambda grid, _: grid,
+        CONSUMERS,
+    ),
 ]
 
 
@@ -131,11 +142,17 @@ SUPPLY = Results[SupplyReliability](
         "The expected volume that each consumer goes without in a year.",
         lambda s: _each(s.service, phrase("Volume a year"), s.volume),
     ),
-    Unlisted("consumers", "Those four results in one table.", _consumer_table),
+    Unlisted(
+        "consumers",
+        "A table of each consumer's probabilities of supply and interruption, and yearly "
+        "hours and volume lost.",
+        _consumer_table,
+    ),
     Unlisted(
         "importance",
-        "Zones and valves, the most critical first. Birnbaum is how much its failure adds to the "
-        "mean interruption; Criticality is the share of that which would go if it never failed.",
+        "A table of zones and valves, the most critical first. Birnbaum is how much a failure "
+        "adds to the mean interruption; Criticality is the share of the mean interruption that "
+        "would go if the part never failed.",
         _importance_table,
         in_words=True,
     ),
@@ -151,18 +168,20 @@ SUPPLY = Results[SupplyReliability](
     ),
     Result(
         "mean interruption",
-        "The probability of being without supply, weighted by demand, or else equally.",
+        "The consumers' mean probability of being without supply, weighted by demand if it is "
+        "given.",
         lambda s: s.mean_interruption,
     ),
     Result(
         "mean hours",
-        "Expected hours without supply, weighted likewise.",
+        "The consumers' mean hours without supply, weighted by demand if it is given.",
         lambda s: HOURS_IN_YEAR * s.mean_interruption,
         "h/yr",
     ),
     Result(
         "total volume",
-        "The expected undelivered volume: in m³, or else in the demand's unit times hours.",
+        "The expected undelivered volume: in m³ if the demand names its unit, and otherwise "
+        "demand times hours.",
         lambda s: s.volume.sum(),
         "per yr",
     ),
@@ -174,7 +193,8 @@ SUPPLY = Results[SupplyReliability](
 def supply(
     pipes: Pipes, sources: Sources, consumers: Consumers, rule: Rule = "product"
 ) -> SupplyReliability:
-    """The exact probability that each consumer is connected to a source.
+    """The exact probability that each consumer of a pipe network is supplied, that is, connected to
+    a source.
 
     A failed pipe takes out its repair zone, and a failed valve both zones that it touches.
     Capacity, pressure and the direction of flow are left out. One consumer gives a number, and
@@ -196,11 +216,21 @@ def supply_estimate(
     consumers: Consumers,
     rule: Rule = "product",
     samples: Annotated[
-        int, Number(f"The number of samples; else {SAMPLES:,}.", Bounds(least=2, whole=True))
+        int,
+        Number(
+            f"The number of Monte Carlo samples. Default {SAMPLES:,}.", Bounds(least=2, whole=True)
+        ),
     ] = SAMPLES,
-    seed: Annotated[int, Number(f"The seed of the random numbers; else {SEED}.", WHOLE)] = SEED,
+    seed: Annotated[
+        int,
+        Number(
+            f"The seed of the random numbers: the same seed gives the same result. Default {SEED}.",
+            WHOLE,
+        ),
+    ] = SEED,
 ) -> Rows:
-    """Each consumer's supply probability by simulation, with its standard error.
+    """The probability that each consumer of a pipe network is supplied, by Monte Carlo simulation,
+    with its standard error.
 
     It is for meshes that are too dense for REL_SUPPLY. Where all samples agree, the standard error
     is as if one had not.
@@ -259,7 +289,7 @@ REPAIRABILITY = Results[Service](
     ),
     Result(
         "zone share",
-        "The share of those zones that can be repaired with no consumer cut off.",
+        "The share of the zones with pipes that can be repaired with no consumer cut off.",
         lambda s: s.is_repairable.mean(),
     ),
     Result(
@@ -269,12 +299,13 @@ REPAIRABILITY = Results[Service](
     ),
     Unlisted(
         "shutdowns",
-        "For each zone, the valves to close, as pipe at node, and who is cut off.",
+        "For each zone, the valves to close (named by pipe and node) and the consumers who are "
+        "cut off.",
         _shutdown_table,
     ),
     Unlisted(
         "redundancy",
-        "For each consumer, the most routes of which no two share a zone.",
+        "For each consumer, the number of independent supply routes, no two of which share a zone.",
         lambda s: _each(s, phrase("Routes"), s.routes),
         synonyms="routes",
     ),
@@ -290,10 +321,11 @@ REPAIRABILITY = Results[Service](
     CATEGORY, (f'=REL_REPAIRABILITY({EXAMPLE_PIPES}, 1, 2, "zone share")', 0.5), REPAIRABILITY
 )
 def repairability(pipes: Pipes, sources: Sources, consumers: Consumers) -> Service:
-    """Which zones can be repaired while every consumer is supplied, and who is cut off if not.
+    """Which zones of a pipe network can be shut off for repair while every consumer is supplied,
+    and who is cut off by the others.
 
-    It needs no reliabilities. Routes may share the zone of a source or of a delivery point only
-    if that zone has no pipes.
+    It needs no reliabilities. Routes may share the zone of a source or of a delivery point only if
+    that zone has no pipes.
     """
     return _service(pipes, sources, consumers)
 
@@ -319,15 +351,20 @@ class NewValve:
 
 BEST_VALVE = Results[NewValve](
     Result("pipe", "The pipe on which one more valve does most good.", lambda v: v.rows()[1][0]),
-    Result("node", "The end of that pipe to fit it at.", lambda v: v.rows()[1][1]),
+    Result(
+        "node",
+        "The node at the end of the best pipe where the new valve goes.",
+        lambda v: v.rows()[1][1],
+    ),
     Result(
         "gain",
-        "The fall in the mean interruption; negative if even there the valve does harm.",
+        "The fall in the mean probability of interruption; negative if even the best place does "
+        "harm.",
         lambda v: v.places.tried[0].gain,
     ),
     Result(
         "mean interruption",
-        "The mean interruption with that valve.",
+        "The mean probability of interruption with the new valve in its best place.",
         lambda v: v.places.tried[0].interruption,
     ),
     Result("tried", "The places that were solved exactly.", lambda v: len(v.places.tried)),
@@ -346,7 +383,8 @@ def best_valve(
     valve: Annotated[float | None, NEW_VALVE] = None,
     rule: Rule = "product",
 ) -> NewValve:
-    """The pipe end at which one more valve most lowers the consumers' mean interruption.
+    """Where one more isolation valve does most good: the pipe end at which it most lowers the
+    consumers' mean probability of interruption.
 
     Each place is solved exactly. In a large network only the most promising places are, as judged
     from single failures; "tried" is then below "candidates", and a better place may exist.

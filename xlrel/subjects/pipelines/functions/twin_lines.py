@@ -30,25 +30,29 @@ from xlrel.tables.schema import WHOLE, WHOLE_FROM_ONE, ZERO_TO_ONE, Bounds
 MOST_RANKED_RELIABILITIES = 50
 
 LineReliability = Annotated[float, Number("The reliability of one whole line.", ZERO_TO_ONE)]
-Valve = Annotated[float, Number("The reliability of each valve; else 1.", Bounds(above=0, most=1))]
+Valve = Annotated[
+    float, Number("The reliability of each valve, from 0 to 1. Default 1.", Bounds(above=0, most=1))
+]
 LINE_RULE = Choice(
-    'A share x of a line has the reliability p^x by the "product" rule, and 1 - x(1 - p) by '
-    'the "linear" rule, which flatters a line that is cut up. The text\'s methods are linear.',
+    'The reliability of a share x of a line of reliability p: p^x by the "product" rule, or '
+    '1 - x(1 - p) by the textbook\'s "linear" rule, which flatters a line divided into '
+    "sections.",
     ("product", "linear"),
 )
 Rule = Annotated[ZoneRule, LINE_RULE]
 ChainMethod = Annotated[
     Literal["exact", "text"],
     Choice(
-        '"exact", or the "text" formula, which is too high unless valves are perfect: by 0.013 for '
-        "one crossover, lines of 0.9 and valves of 0.95.",
+        '"exact", or "text" for the textbook\'s formula, which is too high unless valves are '
+        "perfect: by 0.013 for one crossover, lines of 0.9 and valves of 0.95.",
         ("exact", "text"),
     ),
 ]
 TypeMethod = Annotated[
     Method,
     Choice(
-        '"exact", or the text\'s basic method "text", its "first modified" or "second modified".',
+        '"exact", or one of the textbook\'s methods: "text" (its basic one), "first modified" '
+        'or "second modified".',
         dict(zip(get_args(Method), ("", "basic", "first", "second"), strict=True)),
     ),
 ]
@@ -63,10 +67,14 @@ def _twin_results(twin_of: Any) -> list[Result[Any]]:
             "The probability of being without supply.",
             lambda x: twin_of(x).outcome.interruption,
         ),
-        Result("gain", "The probability less that of the plain twin.", lambda x: twin_of(x).gain),
+        Result(
+            "gain",
+            "The supply probability less that of two lines with no crossover.",
+            lambda x: twin_of(x).gain,
+        ),
         Result(
             "break-even",
-            "The valve reliability above which it beats the plain twin.",
+            "The valve reliability above which the design beats two lines with no crossover.",
             lambda x: twin_of(x).break_even,
         ),
     ]
@@ -96,16 +104,24 @@ PARALLEL_LINES = Results[_ParallelLines](
     ),
     Result(
         "gain",
-        "The probability less that of one line.",
+        "The supply probability less that of a single line.",
         lambda x: x.outcome().gain_over(x.outcome(1)),
     ),
     Result(
         "gain factor",
-        "The probability over that of one line.",
+        "The supply probability divided by that of a single line.",
         lambda x: gain_factor(x.reliability, x.count, x.valve),
     ),
-    Result("largest gain", "The gain's peak, with perfect valves.", lambda x: x.peak()[1]),
-    Result("largest gain at", "The line reliability at that peak.", lambda x: x.peak()[0]),
+    Result(
+        "largest gain",
+        "The largest gain over a single line at any line reliability, with perfect valves.",
+        lambda x: x.peak()[1],
+    ),
+    Result(
+        "largest gain at",
+        "The line reliability at which the gain over a single line is largest.",
+        lambda x: x.peak()[0],
+    ),
     default="probability",
 )
 
@@ -113,10 +129,11 @@ PARALLEL_LINES = Results[_ParallelLines](
 @cell_function(CATEGORY, ("=REL_PARALLEL_LINES(0.9, 2)", 0.99), PARALLEL_LINES)
 def parallel_lines(
     reliability: LineReliability,
-    lines: Annotated[int, Number("The number of lines.", WHOLE_FROM_ONE)],
+    lines: Annotated[int, Number("The number of parallel lines.", WHOLE_FROM_ONE)],
     valve: Valve = 1,
 ) -> _ParallelLines:
-    """The supply probability of like lines side by side, each with an inlet and an outlet valve.
+    """The supply probability of identical pipelines in parallel, each with an inlet and an outlet
+    valve.
 
     Any inlet valve that fails takes out the header and so stops all lines. With poor valves, one
     more line can therefore do harm.
@@ -133,9 +150,11 @@ MIDLINE = Results[TwinLine](*_twin_results(lambda twin: twin), default="probabil
 def midline_valves(
     reliability: LineReliability, valve: Valve = 1, rule: Rule = "product"
 ) -> TwinLine:
-    """The supply probability of a twin line with a valve halfway along each line and no crossover.
+    """The supply probability of two parallel pipelines with a valve halfway along each and no
+    crossover between them.
 
-    Such valves gain nothing by the product rule. The text's gain comes from the linear rule alone.
+    Such valves gain nothing by the product rule. The textbook's gain comes from the linear rule
+    alone.
     """
     return lines_engine.midline_valves(reliability, valve, rule)
 
@@ -175,7 +194,10 @@ CROSSOVERS = Results[_PlacedCrossovers](
         lambda x: x.design.twin(x.best_sections).outcome.probability,
     ),
     Result(
-        "best positions", "The best place for each.", _PlacedCrossovers.best_positions, listed=False
+        "best positions",
+        "A table of the best place for each crossover, as a share of the length from the source.",
+        _PlacedCrossovers.best_positions,
+        listed=False,
     ),
     default="probability",
 )
@@ -188,19 +210,21 @@ CROSSOVERS = Results[_PlacedCrossovers](
 )
 def crossovers(
     reliability: LineReliability,
-    count: Annotated[int, Number("The number of crossovers.", WHOLE)],
+    count: Annotated[int, Number("The number of crossovers (links between the two lines).", WHOLE)],
     valve: Valve = 1,
     method: ChainMethod = "exact",
     rule: Rule = "product",
     positions: Annotated[
         Floats | None,
         NumberList(
-            "Where each stands, as a share of the length from the source; else evenly spaced.",
+            "The position of each crossover, as a share of the length from the source. Default: "
+            "evenly spaced.",
             Bounds(above=0, most=1),
         ),
     ] = None,
 ) -> _PlacedCrossovers:
-    """The supply probability of a twin line with five-valve crossovers, and where they do best.
+    """The supply probability of two parallel pipelines linked by five-valve crossovers, and the
+    best places for the crossovers.
 
     Each crossover has a valve before it and after it in both lines, and one in the pipe across.
     """
@@ -231,11 +255,14 @@ CROSSOVER_COUNT = Results[_PlacedCrossovers](
 def best_crossovers(
     reliability: LineReliability,
     valve: Annotated[float, Number("The reliability of each valve.", ZERO_TO_ONE)],
-    most: Annotated[int, Number("The most to consider; else 50.", WHOLE_FROM_ONE)] = 50,
+    most: Annotated[
+        int, Number("The largest number of crossovers to consider. Default 50.", WHOLE_FROM_ONE)
+    ] = 50,
     method: ChainMethod = "exact",
     rule: Rule = "product",
 ) -> _PlacedCrossovers:
-    """The number of evenly spaced five-valve crossovers that makes supply most likely.
+    """How many evenly spaced five-valve crossovers give two parallel pipelines the highest supply
+    probability.
 
     It is 0 if none pays. With perfect valves each one helps, so the answer is the most allowed.
     """
@@ -245,15 +272,31 @@ def best_crossovers(
 
 CROSSOVER_TYPE = Results[Crossover](
     *_twin_results(Crossover.twin),
-    Result("type", "The letter of the type.", lambda x: x.letter),
-    Result("layouts", "The layouts of that type.", lambda x: ", ".join(LAYOUTS[x.letter])),
+    Result("type", "The letter of the crossover's type, from A to S.", lambda x: x.letter),
+    Result(
+        "layouts",
+        "The sets of valves, by their numbers, that make a crossover of this type.",
+        lambda x: ", ".join(LAYOUTS[x.letter]),
+    ),
     *(
         Result[Crossover](name, f"By the first modified method, {meaning}.", get, listed=False)
         for name, meaning, get in (
-            ("open", "the probability with valve 5 open", lambda x: x.open_and_closed()[0]),
-            ("closed", "the probability with it closed", lambda x: x.open_and_closed()[1]),
-            ("lower", "the lower of those two", lambda x: min(x.open_and_closed())),
-            ("upper", "the higher of those two", lambda x: max(x.open_and_closed())),
+            ("open", "the supply probability with valve 5 open", lambda x: x.open_and_closed()[0]),
+            (
+                "closed",
+                "the supply probability with valve 5 closed",
+                lambda x: x.open_and_closed()[1],
+            ),
+            (
+                "lower",
+                "the lower of the supply probabilities with valve 5 open and closed",
+                lambda x: min(x.open_and_closed()),
+            ),
+            (
+                "upper",
+                "the higher of the supply probabilities with valve 5 open and closed",
+                lambda x: max(x.open_and_closed()),
+            ),
         )
     ),
     default="probability",
@@ -263,23 +306,36 @@ CROSSOVER_TYPE = Results[Crossover](
 @cell_function(CATEGORY, ('=REL_CROSSOVER_TYPE(0.81, "R")', 0.9801), CROSSOVER_TYPE)
 def crossover_type(
     reliability: LineReliability,
-    layout: Annotated[str, Text("A type from A to S, or the valves fitted, such as 135.")],
+    layout: Annotated[
+        str,
+        Text(
+            "The crossover: a type from A to S, or the numbers of the valves fitted, such as "
+            "135. Valves 1 and 2 are upstream of it, 3 and 4 downstream, and 5 in the pipe "
+            "across."
+        ),
+    ],
     valve: Valve = 1,
     method: TypeMethod = "exact",
     rule: Rule = "product",
     open_share: Annotated[
-        float, Number("First modified: the share of time valve 5 is open; else 0.5.", ZERO_TO_ONE)
+        float,
+        Number(
+            'For the method "first modified": the share of the time that valve 5, in the '
+            "pipe across, is open. Default 0.5.",
+            ZERO_TO_ONE,
+        ),
     ] = 0.5,
 ) -> Crossover:
-    """The supply probability of a twin line with one crossover of any type, halfway along.
+    """The supply probability of two parallel pipelines with one crossover halfway along, for any
+    layout of its valves.
 
     Valves 1 and 2 stand before the crossover in the first and the second line, 3 and 4 after it,
     and 5 in the pipe across.
 
-    The text's basic method is too high for types I and S unless valves are perfect (by 0.075 and
-    0.013 for lines of 0.9 and valves of 0.95), and has no formula for the other types with valve
-    5. Its first modified method mixes the figures with that valve open and closed; the exact one
-    may lie outside their range. Its second modified method is a lower bound for perfect valves,
+    The textbook's basic method is too high for types I and S unless valves are perfect (by 0.075
+    and 0.013 for lines of 0.9 and valves of 0.95), and has no formula for the other types with
+    valve 5. Its first modified method mixes the figures with that valve open and closed; the exact
+    one may lie outside their range. Its second modified method is a lower bound for perfect valves,
     up to 0.0123 too low for lines of 0.9.
     """
     return Crossover(reliability, layout, valve, method, rule, open_share)
@@ -297,7 +353,11 @@ def crossover_type(
 )
 def crossover_ranking(
     reliabilities: Annotated[
-        Floats, NumberList("The reliability of one line, or several to average over.", ZERO_TO_ONE)
+        Floats,
+        NumberList(
+            "The reliability of one whole line, or several values to average the results over.",
+            ZERO_TO_ONE,
+        ),
     ],
     valve: Valve = 1,
     method: TypeMethod = "exact",
@@ -305,13 +365,17 @@ def crossover_ranking(
     baseline: Annotated[
         Baseline,
         Choice(
-            'The "plain" twin, or as in the text the twin with "mid-line" valves.',
+            'What the gain is measured against: two "plain" lines, or, as in the textbook, two '
+            'lines with "mid-line" valves.',
             get_args(Baseline),
         ),
     ] = "plain",
-    top: Annotated[int, Number("How many types to show; else all.", WHOLE_FROM_ONE)] = len(LAYOUTS),
+    top: Annotated[
+        int, Number("How many of the best types to show. Default: all 18.", WHOLE_FROM_ONE)
+    ] = len(LAYOUTS),
 ) -> Rows:
-    """The 18 types of crossover from best to worst, with their gain over a twin line without one.
+    """Ranks the 18 types of crossover between two parallel pipelines by supply probability, with
+    each one's gain over having none.
 
     Of equal types, the one with fewer valves comes first. A type is left out if the method has no
     answer for it.

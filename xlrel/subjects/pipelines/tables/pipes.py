@@ -40,19 +40,20 @@ PIPES = Schema(
     (
         Column(
             "From",
-            "The node at its start.",
+            "The node at the start of the pipe.",
             synonyms="From node, Start node, Node 1, Start, Откуда, От, Начало, Начальный узел",
             required=True,
         ),
         Column(
             "To",
-            "The node at its end.",
+            "The node at the end of the pipe.",
             synonyms="To node, End node, Node 2, End, Куда, До, Конец, Конечный узел",
             required=True,
         ),
         probability_column(
             "Reliability",
-            "The probability that it is sound. If blank, 1 - Length × Failure rate × MTTR.",
+            "The probability that the pipe is in working order. If blank, 1 - Length × Failure "
+            "rate × MTTR.",
             "Pipe reliability, Availability, Надёжность, Надежность трубы, Готовность",
             required=True,
             replaceable=True,
@@ -69,10 +70,16 @@ PIPES = Schema(
         ),
         replace(
             NAME,
-            help="Its name; else its number in the table.",
+            help="The name of the pipe; its number in the table if blank.",
             synonyms=f"{NAME.synonyms}, {_PIPE}",
         ),
-        Column("Length", "Its length.", LENGTH, FROM_ZERO, "Pipe length, L, Длина, Протяженность"),
+        Column(
+            "Length",
+            "The length of the pipe.",
+            LENGTH,
+            FROM_ZERO,
+            "Pipe length, L, Длина, Протяженность",
+        ),
         replace(
             FAILURE_RATE,
             help="Failures per unit of length and of time.",
@@ -83,7 +90,7 @@ PIPES = Schema(
         REPAIR_RATE,
         probability_column(
             "Unreliability",
-            "The probability that it has failed, in place of Reliability.",
+            "The probability that the pipe has failed, in place of Reliability.",
             "Unavailability, Failure probability, Вероятность отказа, Ненадежность",
         ),
         Column(
@@ -121,13 +128,13 @@ CONSUMERS = Schema(
     (
         replace(
             NAME,
-            help="The consumer's name; else that of its node.",
+            help="The consumer's name; the name of its node if blank.",
             synonyms=f"{NAME.synonyms}, Consumer, Customer, Потребитель",
         ),
         replace(_NODE, synonyms=f"{_NODE.synonyms}, Delivery point, Точка поставки"),
         Column(
             "Demand",
-            "Its mean demand per hour, in one of its rows.",
+            "The consumer's mean demand per hour, given in one of its rows.",
             FLOW,
             FROM_ZERO,
             "Mean demand, Base demand, Consumption, Расход, Потребление, Спрос",
@@ -141,8 +148,20 @@ COORDINATES = Schema(
     "Where the nodes of Pipes lie, for the drawing of the network.",
     (
         replace(_NODE, synonyms=f"{_NODE.synonyms}, Name, ID"),
-        Column("X", "To the right.", NUMBER, synonyms="X coord, Easting, Х", required=True),
-        Column("Y", "Upwards.", NUMBER, synonyms="Y coord, Northing, У", required=True),
+        Column(
+            "X",
+            "The position from left to right.",
+            NUMBER,
+            synonyms="X coord, Easting, Х",
+            required=True,
+        ),
+        Column(
+            "Y",
+            "The position from bottom to top.",
+            NUMBER,
+            synonyms="Y coord, Northing, У",
+            required=True,
+        ),
     ),
     synonyms="Nodes, Node coordinates, Координаты, Узлы",
 )
@@ -150,8 +169,10 @@ VALVE_LAYER = Schema(
     "Valve layer",
     "Isolation valves for `xlrel import --valves`, one in each row.",
     (
-        Column("Link", "The link that it is on.", synonyms=f"Link ID, {_PIPE}", required=True),
-        replace(_NODE, help="The end of that link that it is next to."),
+        Column(
+            "Link", "The link that the valve is on.", synonyms=f"Link ID, {_PIPE}", required=True
+        ),
+        replace(_NODE, help="The node at the end of the link where the valve is."),
         probability_column("Reliability", "The valve's reliability.", "Надёжность"),
     ),
     synonyms="Слой задвижек",

@@ -148,18 +148,24 @@ EVENT_TREE = Results(
     ),
     _Result(
         "frequency",
-        "That of the sequence or end state that is named.",
+        "The frequency of the sequence or end state that is named.",
         lambda q: q.frequency(mean=False),
     ),
     _Result(
         "mean sequences",
-        "The table of sequences as a mean from 0 to the time, for safeguards with proof tests.",
+        "A table of each sequence's frequency averaged from 0 to the time, for safeguards with "
+        "proof tests.",
         partial(_sequences, mean=True),
     ),
-    _Result("mean end states", "The same mean of the end states.", partial(_end_states, mean=True)),
+    _Result(
+        "mean end states",
+        "A table of each end state's frequency averaged from 0 to the time, for safeguards "
+        "with proof tests.",
+        partial(_end_states, mean=True),
+    ),
     _Result(
         "mean frequency",
-        "The same mean of the sequence or end state that is named.",
+        "The frequency of the named sequence or end state, averaged from 0 to the time.",
         lambda q: q.frequency(mean=True),
     ),
     _Result("unit", "The unit that the header of Frequency names.", lambda q: q.given.unit),
@@ -172,7 +178,8 @@ EVENT_TREE = Results(
     *uncertainty_results(lambda q: q.uncertainty),
     _Result(
         "mean frequency uncertainty",
-        "The table of uncertainty for the mean frequency.",
+        "A table of the mean, median and 5th and 95th percentiles of the time-averaged "
+        "frequency, from the error factors.",
         lambda q: uncertainty_table(q.drawn(mean=True)),
     ),
     default="sequences",
@@ -194,17 +201,31 @@ def event_tree(
     sequences: Annotated[
         SequenceTable,
         TableOf(
-            "Name, Frequency, End state, and a column for each gate or event that is asked.",
+            "The sequences of the event tree: a table of Name, Frequency of the initiating "
+            "event, End state, and a column of success or failure for each gate or event.",
             SEQUENCES,
             SequenceTable.of,
         ),
     ],
     gates: Annotated[
         Sequence[Gate],
-        TableOf("As for REL_FAULT_TREE, if any gate is asked.", GATES, gates_of, True),
+        TableOf(
+            "The fault trees of the safeguards: a table of gates with Name, Type and Inputs. "
+            "It is needed only if a column of the sequences names a gate.",
+            GATES,
+            gates_of,
+            True,
+        ),
     ] = (),
     events: Annotated[
-        Sequence[Element], TableOf("As for REL_FAULT_TREE.", EVENTS, events_of, True)
+        Sequence[Element],
+        TableOf(
+            "The basic events: a table of Name with a Probability, Failure rate, MTTF or Law "
+            "(distribution).",
+            EVENTS,
+            events_of,
+            True,
+        ),
     ] = (),
     time: Time = None,
     sequence: Annotated[str, SEQUENCE] = "",

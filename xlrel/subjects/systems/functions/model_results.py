@@ -73,10 +73,11 @@ def uncertainty_results(found: Callable[[Solved], Uncertainty]) -> list[Result[S
         return _FIGURES[name](found(solved)).value
 
     helps = (
-        "That mean alone. It is above the plain result where items share a draw.",
-        "That median alone.",
-        "That 5th percentile alone.",
-        "That 95th percentile alone.",
+        "The mean over the uncertainty of the data. It is above the point estimate where items "
+        "share a parameter.",
+        "The median over the uncertainty of the data (the error factors).",
+        "The 5th percentile over the uncertainty of the data (the error factors).",
+        "The 95th percentile over the uncertainty of the data (the error factors).",
     )
     return [
         Result(
@@ -153,7 +154,8 @@ def _extended(results: Results[SystemQuery], *more: Result[ModelQuery]) -> Resul
         ),
         over_time(
             "SIL",
-            "The low-demand band of IEC 61508 that PFDavg falls in, from 1 to 4, or else 0.",
+            "The safety integrity level: the low-demand band of IEC 61508 that PFDavg falls in, "
+            "from 1 to 4, or 0 for none.",
             lambda q: q.over_time(lambda each: sil(each.probability)),
         ),
         over_time(
@@ -177,7 +179,8 @@ def _extended(results: Results[SystemQuery], *more: Result[ModelQuery]) -> Resul
         *uncertainty_results(lambda q: q.uncertainty),
         Result(
             "mean probability uncertainty",
-            "The table of uncertainty for PFDavg, in place of the probability at the time.",
+            "A table of the mean, median and 5th and 95th percentiles of PFDavg, from the error "
+            "factors.",
             lambda q: uncertainty_table(
                 uncertainty([q.system], q.moment, q.samples, q.seed, averaged=True)
             ),
@@ -194,8 +197,8 @@ FAULT_TREE = _extended(
     system_results.FAULT_TREE,
     Result(
         "subsystems",
-        "A table of the PFDavg of each input of the top gate, which must be an or, and its share "
-        "of their sum.",
+        "A table of the PFDavg of each input of the top gate, which must be an OR gate, and its "
+        "share of their sum.",
         _subsystems,
         listed=False,
     ),

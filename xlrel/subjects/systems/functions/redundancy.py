@@ -1,6 +1,6 @@
 """Series, parallel, voting and standby: probabilities to probabilities, and laws to laws."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated
 
@@ -85,10 +85,18 @@ class ItemList(Argument):
         )
 
 
-Items = Annotated[tuple[Item, ...], ItemList("Probabilities of working, laws, or ranges of them.")]
+Items = Annotated[
+    tuple[Item, ...],
+    ItemList(
+        "The elements: reliabilities from 0 to 1, life distributions such as REL_WEIBULL "
+        "returns, or ranges of them."
+    ),
+]
 SPARES = Number("The number of spares, not counting the units in service.", WHOLE)
 IDLE_SHARE = Number(
-    "A warm spare's failure rate while it waits, as a share of 1 / MTTF in service.", FROM_ZERO
+    "A warm spare's failure rate while it waits, as a share of its rate in service (1 / MTTF). "
+    "Only warm spares take it. Default 0.",
+    FROM_ZERO,
 )
 MISSION_TIME = Number("The length of the mission.", POSITIVE, TIME)
 Spares = Annotated[int, SPARES]
@@ -96,10 +104,18 @@ IdleShare = Annotated[float, IDLE_SHARE]
 IdleRate = Annotated[
     float,
     Number(
-        "The constant failure rate of a waiting spare; 0, or cold, if left out.", FROM_ZERO, RATE
+        "The constant failure rate of a spare while it waits. Default 0: cold standby.",
+        FROM_ZERO,
+        RATE,
     ),
 ]
-MissionTime = Annotated[float | None, MISSION_TIME]
+MissionTime = Annotated[
+    float | None,
+    replace(
+        MISSION_TIME,
+        help="The length of the mission. Probabilities from rates or distributions need it.",
+    ),
+]
 
 _UNIT = "REL_EXPONENTIAL(0.001)"
 
@@ -111,17 +127,20 @@ def _joined(ranges: tuple[tuple[Item, ...], ...]) -> list[Item]:
 
 @cell_function(CATEGORY, ("=REL_SERIES(0.9, {0.8,0.5})", 0.36))
 def series(*items: Items) -> Item:
-    """Independent elements that must all work: a probability from probabilities, else a law.
+    """The reliability of independent elements in series, which must all work. If any is a life
+    distribution, the result is the system's distribution.
 
-    Among laws, a probability stands for an element that works from the start with that probability
-    and then never fails. Each mention is a separate element: for a shared one, use REL_SYSTEM.
+    Among distributions, a probability stands for an element that works from the start with that
+    probability and then never fails. Each mention is a separate element: for a shared one, use
+    REL_SYSTEM.
     """
     return engine.series(_joined(items))
 
 
 @cell_function(CATEGORY, ("=REL_PARALLEL(0.9, 0.8)", 0.98))
 def parallel(*items: Items) -> Item:
-    """Running elements of which one must work: a probability from probabilities, else a law.
+    """The reliability of independent elements in active parallel, of which one must work. If any is
+    a life distribution, the result is the system's distribution.
 
     This is hot standby. A cell cannot tell a reliability of 1 - 1E-18 from 1: to keep the digits of
     so small an unreliability, give the elements through REL_FIXED_UNRELIABILITY.
@@ -134,19 +153,27 @@ def k_of_n(
     k: Annotated[int, Number("How many elements must work.", WHOLE_FROM_ONE)],
     items: Items,
     n: Annotated[
-        int, Number("The number of elements, if one item stands for all.", WHOLE_FROM_ONE)
+        int,
+        Number(
+            "The number of identical elements, if only one is given for all. Default: as "
+            "many as are listed.",
+            WHOLE_FROM_ONE,
+        ),
     ] = 0,
 ) -> Item:
-    """Running elements, like or unlike, of which k must work: a probability or a law."""
+    """The reliability of a k-out-of-n system of active elements, identical or not. If any is a life
+    distribution, the result is the system's distribution.
+    """
     return engine.k_of_n(k, items, n)
 
 
 @cell_function(CATEGORY, (f"=REL_MTTF(REL_STANDBY({_UNIT}, 2, 0.0002))", 2547.619048))
 def standby(law: AnyLaw, spares: Spares, idle_rate: IdleRate = 0) -> Law:
-    """The law of one working unit with cold or warm spares, for any law of the unit.
+    """The life distribution of one working unit with cold or warm standby spares, for any
+    distribution of the unit.
 
-    A spare starts as new, and switching never fails. For hot spares, which age while they wait,
-    use REL_K_OF_N(1, law, spares + 1).
+    A spare starts as new, and switching never fails. For hot spares, which age while they wait, use
+    REL_K_OF_N(1, distribution, spares + 1).
     """
     return Standby(law, spares, idle_rate)
 
@@ -154,7 +181,12 @@ def standby(law: AnyLaw, spares: Spares, idle_rate: IdleRate = 0) -> Law:
 @cell_function(
     CATEGORY, (f'=REL_RELIABILITY(REL_SUM({_UNIT}, "Exponential(0.002)"), 1000)', 0.6004235991)
 )
-def sum_(*laws: Annotated[tuple[Law, ...], LawList("Distributions, or ranges of them.")]) -> Law:
+def sum_(
+    *laws: Annotated[
+        tuple[Law, ...],
+        LawList("The distributions to add, such as REL_WEIBULL returns, or ranges of them."),
+    ],
+) -> Law:
     """The distribution of a sum of independent quantities, each with a distribution of its own.
 
     Use it for a unit followed by unlike cold spares, the stages of a repair, or loads that add up.
@@ -166,14 +198,18 @@ def sum_(*laws: Annotated[tuple[Law, ...], LawList("Distributions, or ranges of 
 @cell_function(CATEGORY, (f"=REL_MTTF(REL_SHARED_SPARES({_UNIT}, 4, 2))", 750))
 def shared_spares(
     law: AnyLaw,
-    working: Annotated[int, Number("The like units that must all work.", WHOLE_FROM_ONE)],
+    working: Annotated[
+        int,
+        Number("The number of identical units in service, which must all work.", WHOLE_FROM_ONE),
+    ],
     spares: Spares,
     idle_rate: IdleRate = 0,
 ) -> Law:
-    """The law of like units in series with a pool of spares, each able to replace any of them.
+    """The life distribution of identical units in series with a shared pool of spares, each able to
+    replace any unit.
 
-    Cold spares may have any law, and warm ones a constant failure rate. For hot spares, use
-    REL_K_OF_N(working, law, working + spares).
+    Cold spares may have any distribution, and warm ones a constant failure rate. For hot spares,
+    use REL_K_OF_N(working, distribution, working + spares).
     """
     return SharedSpares(law, working, spares, idle_rate)
 
@@ -183,12 +219,15 @@ def shared_spares(
     ("=REL_UNRELIABILITY(REL_K_OF_N(2, REL_FIXED_UNRELIABILITY(1E-10), 3), 0)", 2.9999999998e-20),
 )
 def fixed_unreliability(
-    probability: Annotated[float, Number("The probability of failure.", ZERO_TO_ONE)],
+    probability: Annotated[
+        float, Number("The probability that the element has failed, from 0 to 1.", ZERO_TO_ONE)
+    ],
 ) -> Law:
-    """The law of an element that has failed with a probability that does not change with time.
+    """An element with a fixed probability of failure, as a distribution, so that very small
+    probabilities keep their digits in REL_PARALLEL and the like.
 
-    Combine such laws, and read the result with REL_UNRELIABILITY at any time. It keeps its digits
-    however small it is.
+    Combine such distributions, and read the result with REL_UNRELIABILITY at any time. It keeps its
+    digits however small it is.
     """
     return FixedUnreliability(probability)
 
@@ -197,46 +236,71 @@ def fixed_unreliability(
 def redundant(
     items: Items,
     spares: Annotated[
-        np.ndarray, NumberList("The number of spares: one for all, or one for each item.", WHOLE)
+        np.ndarray,
+        NumberList("The number of spares: one number for all, or one for each element.", WHOLE),
     ],
     level: Annotated[
         Level,
         Choice(
-            "Whether each element has spares, which is the default, or the whole chain.",
+            'What the spares stand in for: each "element" separately, or the whole "chain" of '
+            "elements in series.",
             {"element": "each element, elements, each", "chain": "whole chain, system, whole"},
         ),
     ] = "element",
     mode: Annotated[
-        Mode, Choice("How spares wait; hot if left out.", ("hot", "warm", "cold"))
+        Mode,
+        Choice(
+            'How spares wait: "hot" ones fail as if in service, "warm" ones at a lower rate '
+            '(give idle_share), and "cold" ones never.',
+            ("hot", "warm", "cold"),
+        ),
     ] = "hot",
     idle_share: IdleShare = 0,
 ) -> Item:
-    """Elements in series, with spares for each or for the whole chain: a probability or a law."""
+    """The reliability of elements in series with spares for each element or for the whole chain. If
+    any is a life distribution, the result is the system's distribution.
+    """
     return engine.redundant(items, spares.ravel().tolist(), level, mode, idle_share)
 
 
 GAIN = Results[tuple[Gain, float | None]](
     Result(
         "unreliability",
-        "The design's unreliability over the baseline's: below 1 is better.",
+        "The design's unreliability divided by the baseline's: below 1 is better.",
         lambda g: g[0].unreliability(g[1]),
     ),
     Result(
         "reliability",
-        "The design's reliability over the baseline's.",
+        "The design's reliability divided by the baseline's: above 1 is better.",
         lambda g: g[0].reliability(g[1]),
     ),
-    Result("MTTF", "The design's mean life over the baseline's.", lambda g: g[0].mttf),
+    Result(
+        "MTTF",
+        "The design's mean life divided by the baseline's: above 1 is better.",
+        lambda g: g[0].mttf,
+    ),
 )
 
 
 @cell_function(CATEGORY, ('=REL_REDUNDANCY_GAIN(0.99, 0.9, "unreliability")', 0.1), GAIN)
 def redundancy_gain(
-    design: Annotated[Item, OneItem("The probability or the law with redundancy.")],
-    baseline: Annotated[Item, OneItem("The probability or the law to compare it with.")],
+    design: Annotated[
+        Item,
+        OneItem(
+            "The design with redundancy: its reliability from 0 to 1, or its life distribution."
+        ),
+    ],
+    baseline: Annotated[
+        Item,
+        OneItem(
+            "The design to compare with: its reliability from 0 to 1, or its life distribution."
+        ),
+    ],
     time: MissionTime = None,
 ) -> tuple[Gain, float | None]:
-    """The ratios of a design's unreliability, reliability and mean life to those of a baseline."""
+    """How much redundancy gains: the ratios of a design's unreliability, reliability and mean life
+    to those of a baseline.
+    """
     return Gain(design, baseline), time
 
 
@@ -328,12 +392,21 @@ SCHEMES = Results[SchemeComparison](
     SCHEMES,
 )
 def schemes(
-    chain: Annotated[tuple[Law, ...], TableOf("Elements in series.", CHAIN, chain_of)],
+    chain: Annotated[
+        tuple[Law, ...],
+        TableOf(
+            "The elements in series, before any spares: a table of Name with a Failure rate, "
+            "MTTF or Law (distribution).",
+            CHAIN,
+            chain_of,
+        ),
+    ],
     spares: Spares,
     time: Annotated[float, MISSION_TIME],
     idle_share: IdleShare = 0,
 ) -> SchemeComparison:
-    """Hot, warm and cold spares, for the whole chain and for each element, side by side.
+    """Which redundancy scheme is best: compares hot, warm and cold spares, for the whole chain and
+    for each element.
 
     Every scheme uses the same parts. Without an idle share, warm spares are the same as cold ones.
     """

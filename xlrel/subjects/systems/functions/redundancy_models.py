@@ -103,10 +103,12 @@ PARTS_COUNT = Results[NamedParts](
         time_unit=A_RATE,
     ),
     Result("MTTF", "The mean time to failure.", lambda c: c.parts.mttf, time_unit=A_TIME),
-    *both_tails(NamedParts.chance, "no part fails in the mission", "some part fails"),
+    *both_tails(
+        NamedParts.chance, "no part fails in the mission", "some part fails in the mission"
+    ),
     Result(
         "law",
-        "The life law of the whole.",
+        "The life distribution of the whole.",
         lambda c: Exponential(c.parts.failure_rate),
         listed=False,
     ),
@@ -115,7 +117,8 @@ PARTS_COUNT = Results[NamedParts](
     ),
     Result(
         "curve",
-        "A table of the reliability up to three times the mission time, or else the MTTF.",
+        "A table of the reliability up to three times the mission time or, without one, three "
+        "times the MTTF.",
         NamedParts.curve,
         listed=False,
     ),
@@ -128,11 +131,20 @@ PARTS_COUNT = Results[NamedParts](
     PARTS_COUNT,
 )
 def parts_count(
-    parts: Annotated[Table, TableOf("Types of part: Name, Count and Failure rate.", PARTS)],
+    parts: Annotated[
+        Table,
+        TableOf(
+            "The types of part: a table of Name, Count and the Failure rate of one part, with "
+            "any factors such as Quality factor.",
+            PARTS,
+        ),
+    ],
     time: MissionTime = None,
     base_rate: Annotated[float | None, BASE_RATE] = None,
 ) -> NamedParts:
-    """The failure rate of parts in series: the sum of count × rate × factors."""
+    """A parts count prediction: the failure rate, MTTF and reliability of parts in series, from the
+    sum of count × rate × factors.
+    """
     return NamedParts(_row_names(parts), parts_of(parts, base_rate), time)
 
 
@@ -154,7 +166,11 @@ def _spares(allocated: Allocated) -> Rows:
 ALLOCATION = Results[Allocated](
     Result("cost", "The cost of all the spares.", lambda a: a[1].cost),
     Result("spares", "The number of spares in all.", lambda a: a[1].spares.sum()),
-    *both_tails(lambda a: a[1].system, "the system works with these spares", "it fails"),
+    *both_tails(
+        lambda a: a[1].system,
+        "the system works with these spares",
+        "the system fails with these spares",
+    ),
     Result("table", "The spares of each stage, and what they give.", _spares, listed=False),
     default="table",
 )
@@ -164,7 +180,14 @@ ALLOCATION = Results[Allocated](
     CATEGORY, ('=REL_ALLOCATE_SPARES({"Pump",5,0.9;"Valve",1,0.8}, 0.98, "cost")', 7), ALLOCATION
 )
 def allocate_spares(
-    stages: Annotated[Table, TableOf("Stages in series: Name, Cost and Reliability.", STAGES)],
+    stages: Annotated[
+        Table,
+        TableOf(
+            "The stages in series: a table of Name, the Cost of one spare and the Reliability of "
+            "one unit.",
+            STAGES,
+        ),
+    ],
     target: Annotated[float, TARGET],
     time: MissionTime = None,
 ) -> Allocated:
@@ -177,7 +200,7 @@ def allocate_spares(
 
 
 DELIVERY = Results[Delivery](
-    *both_tails(lambda d: d.any_leaf, "at least one leaf delivers", "none does"),
+    *both_tails(lambda d: d.any_leaf, "at least one leaf delivers", "no leaf delivers"),
     Result(
         "all deliver",
         "The probability that every leaf delivers.",
@@ -204,10 +227,19 @@ DELIVERY = Results[Delivery](
     DELIVERY,
 )
 def branching(
-    branches: Annotated[Table, TableOf("Nodes: Name, Parent and Reliability.", BRANCHES)],
+    branches: Annotated[
+        Table,
+        TableOf(
+            "The nodes of the tree: a table of Name, Parent and Reliability, and optionally "
+            "Output.",
+            BRANCHES,
+        ),
+    ],
     time: MissionTime = None,
 ) -> Delivery:
-    """A tree in which a node delivers only if it and all the nodes above it work."""
+    """The reliability and expected output of a branching (tree) system, in which a node delivers
+    only if it and all the nodes above it work.
+    """
     return delivery_of(branches, time)
 
 
@@ -221,10 +253,15 @@ def branching_levels(
     ],
     branches: Annotated[
         Floats,
-        NumberList("How many nodes hang from each node, from the root down.", WHOLE_FROM_ONE),
+        NumberList(
+            "The number of branches from each node, level by level from the root down.",
+            WHOLE_FROM_ONE,
+        ),
     ],
 ) -> Delivery:
-    """A symmetric tree, given level by level. Each leaf has an output of 1."""
+    """The reliability and expected output of a symmetric branching (tree) system, given level by
+    level. Each end node (leaf) has an output of 1.
+    """
     if len(reliabilities) > MOST_LEVELS:
         raise LimitError(
             phrase("reliabilities: there can be {most:,} levels at most.", most=MOST_LEVELS)
@@ -263,7 +300,11 @@ DUPLEX = Results[Mission](
     ),
     _Unlisted("MTTF", "The mean time to failure, under the ordered model.", _duplex_mttf),
     *(
-        _Unlisted(f"term {index + 1}", f"Of the four terms: {cause}.", partial(_term, index))
+        _Unlisted(
+            f"term {index + 1}",
+            f'In the model "four terms", the probability of {cause}.',
+            partial(_term, index),
+        )
         for index, cause in enumerate(_TERMS)
     ),
     default="unreliability",
@@ -277,30 +318,56 @@ def duplex(
     ],
     spare_rate: Annotated[float, Number("The failure rate of the hot spare.", FROM_ZERO, RATE)],
     coverage: Annotated[
-        float, Number("The share of the primary's faults that are detected.", ZERO_TO_ONE)
+        float,
+        Number(
+            "The fault coverage: the share of the primary unit's faults that the monitor "
+            "detects, from 0 to 1.",
+            ZERO_TO_ONE,
+        ),
     ],
     time: Times,
-    model: Annotated[Model, Choice("The model; ordered if left out.", MODELS)] = "ordered",
+    model: Annotated[
+        Model,
+        Choice(
+            'The model: "ordered" is exact, and the others are approximations, which REL_HELP '
+            "describes.",
+            MODELS,
+        ),
+    ] = "ordered",
     false_alarm: Annotated[
-        float, Number("The rate of the monitor's false alarms.", FROM_ZERO, RATE)
+        float, Number("The rate of the monitor's false alarms. Default 0.", FROM_ZERO, RATE)
     ] = 0,
     false_switch: Annotated[
-        float, Number("The rate at which the switch moves unasked.", FROM_ZERO, RATE)
+        float,
+        Number(
+            "The rate at which the switch moves to the spare without a command. Default 0.",
+            FROM_ZERO,
+            RATE,
+        ),
     ] = 0,
     stuck_monitor: Annotated[
-        float, Number("The rate at which the monitor sticks at good.", FROM_ZERO, RATE)
+        float,
+        Number(
+            "The rate at which the monitor fails so that it always shows good. Default 0.",
+            FROM_ZERO,
+            RATE,
+        ),
     ] = 0,
     stuck_switch: Annotated[
-        float, Number("The rate at which the switch sticks.", FROM_ZERO, RATE)
+        float,
+        Number(
+            "The rate at which the switch fails so that it cannot move. Default 0.", FROM_ZERO, RATE
+        ),
     ] = 0,
 ) -> Mission:
-    """A primary unit with a hot spare, a monitor that misses some faults, and a switch.
+    """The probability of failure of a primary unit with a hot spare, when the monitor misses some
+    faults (imperfect coverage) and the switch can fail.
 
     The ordered model respects the order of events and is exact. The others can be too hopeful.
-    "ideal" ignores the monitor and the switch, and is 38 times too low for the example.
-    "coverage" adds missed faults, and "end states" adds the other failures; both let a later
-    detected fault make up for a missed one. "four terms" is for short missions: with these rates
-    it is 16% too low at 5000 h, and it later falls to 0.
+    "ideal" ignores the monitor and the switch, and is 38 times too low for the example. "coverage"
+    adds missed faults, and "end states" adds the other failures; both let a later detected fault
+    make up for a missed one. "four terms" is for short missions: with these rates it is 16% too low
+    at 5000 h, and it later falls to 0.
     """
     extras = false_alarm, false_switch, stuck_monitor, stuck_switch
     return Duplex(primary_rate, spare_rate, coverage, *extras), time, model

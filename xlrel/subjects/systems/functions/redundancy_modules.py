@@ -46,7 +46,12 @@ OPEN_SHORT = Results[engine.TwoModes](
 def open_short(
     structure: StructureText,
     failure_modes: Annotated[
-        Table, TableOf("Name, Open and Short, or their rates.", FAILURE_MODES)
+        Table,
+        TableOf(
+            "The elements: a table of Name and the probabilities Open and Short, or Open "
+            "rate and Short rate.",
+            FAILURE_MODES,
+        ),
     ],
     time: MissionTime = None,
 ) -> engine.TwoModes:
@@ -62,7 +67,9 @@ def open_short(
 
 NESTED = Results[Chances](
     Result("reliability", "The probability that the whole works.", lambda c: c.reliability),
-    Result("unreliability", "The probability that it has failed.", lambda c: c.unreliability),
+    Result(
+        "unreliability", "The probability that the whole has failed.", lambda c: c.unreliability
+    ),
     default="reliability",
 )
 
@@ -73,20 +80,38 @@ NESTED = Results[Chances](
 def self_nested(
     structure: StructureText,
     elements: Annotated[
-        list[Element], TableOf("The innermost elements, as for REL_SYSTEM.", ELEMENTS, elements_of)
+        list[Element],
+        TableOf(
+            "The innermost elements: a table of Name with a Reliability, Failure rate, MTTF "
+            "or Law (distribution).",
+            ELEMENTS,
+            elements_of,
+        ),
     ],
-    depth: Annotated[int, Number("The levels of nesting; 1 is the plain system.", WHOLE_FROM_ONE)],
+    depth: Annotated[
+        int, Number("The number of levels of nesting; 1 is the plain system.", WHOLE_FROM_ONE)
+    ],
     time: MissionTime = None,
 ) -> Chances:
-    """A system in which every element is replaced by a copy of the whole, again and again."""
+    """The reliability of a self-similar system, in which every element is replaced by a copy of the
+    whole structure, to a given depth.
+    """
     return engine.self_nested(block_diagram(structure, elements), depth, time)
 
 
 BOUNDS = Results[tuple[Chances, Chances]](
-    Result("lower", "The least reliability of the system.", lambda b: b[0].reliability),
-    Result("upper", "Its greatest reliability.", lambda b: b[1].reliability),
-    Result("most unreliability", "Its greatest unreliability.", lambda b: b[0].unreliability),
-    Result("least unreliability", "Its least unreliability.", lambda b: b[1].unreliability),
+    Result("lower", "The lower bound on the system's reliability.", lambda b: b[0].reliability),
+    Result("upper", "The upper bound on the system's reliability.", lambda b: b[1].reliability),
+    Result(
+        "most unreliability",
+        "The upper bound on the system's unreliability.",
+        lambda b: b[0].unreliability,
+    ),
+    Result(
+        "least unreliability",
+        "The lower bound on the system's unreliability.",
+        lambda b: b[1].unreliability,
+    ),
 )
 
 
@@ -97,7 +122,14 @@ BOUNDS = Results[tuple[Chances, Chances]](
 )
 def module_bounds(
     structure: StructureText,
-    modules: Annotated[Table, TableOf("Name, and Lower and Upper reliability.", MODULES)],
+    modules: Annotated[
+        Table,
+        TableOf(
+            "The modules: a table of Name and the Lower and Upper bounds on each one's "
+            "reliability.",
+            MODULES,
+        ),
+    ],
 ) -> tuple[Chances, Chances]:
     """Bounds on the reliability of a system from bounds on its modules, which share no element."""
     wiring, rows = _wiring(structure, modules)

@@ -22,7 +22,8 @@ CHANNELS = Results[VotedChannels](
     ),
     Result(
         "SIL",
-        "The low-demand band of IEC 61508 that it falls in, from 1 to 4, or else 0.",
+        "The safety integrity level: the low-demand band of IEC 61508 that PFDavg falls in, from "
+        "1 to 4, or 0 for none.",
         lambda c: sil(c.pfd),
     ),
     Result(
@@ -40,7 +41,7 @@ CHANNELS = Results[VotedChannels](
     ),
     Result(
         "PFH",
-        "The mean frequency of dangerous failures of the group.",
+        "The mean frequency of dangerous failures of the voted group.",
         lambda c: c.pfh,
         synonyms="mean frequency",
         time_unit=A_RATE,
@@ -51,20 +52,36 @@ CHANNELS = Results[VotedChannels](
 
 @cell_function(CATEGORY, ("=REL_PFD(1, 2, 2E-6, 8760)", 1.0098328098659013e-4), CHANNELS)
 def pfd(
-    k: Annotated[int, Number("How many channels must work: 2 for 2oo3.", WHOLE_FROM_ONE)],
-    n: Annotated[int, Number("How many channels there are.", Bounds(1, MOST_CHANNELS, whole=True))],
+    k: Annotated[int, Number("How many channels must work: 2 for 2oo3 voting.", WHOLE_FROM_ONE)],
+    n: Annotated[
+        int,
+        Number(
+            "The number of identical channels: 3 for 2oo3 voting.",
+            Bounds(1, MOST_CHANNELS, whole=True),
+        ),
+    ],
     rate: Annotated[
-        float, Number("The rate of dangerous undetected failures of one, λDU.", FROM_ZERO, RATE)
+        float,
+        Number("The rate of dangerous undetected failures of one channel, λDU.", FROM_ZERO, RATE),
     ],
     test_interval: Annotated[float, Number("The time between proof tests.", POSITIVE, TIME)],
     beta: Annotated[
-        float, Number("The share of failures that have a common cause; else 0.", ZERO_TO_ONE)
+        float,
+        Number(
+            "The beta factor: the share of failures that have a common cause, from 0 to 1. "
+            "Default 0.",
+            ZERO_TO_ONE,
+        ),
     ] = 0,
     mttr: Annotated[
-        float, Number("The mean time to repair what a test finds; else 0.", FROM_ZERO, TIME)
+        float,
+        Number(
+            "The mean time to repair a failure that a proof test finds. Default 0.", FROM_ZERO, TIME
+        ),
     ] = 0,
 ) -> VotedChannels:
-    """The mean probability of failure on demand, and the SIL, of k out of n like channels.
+    """The average probability of failure on demand (PFDavg) and the SIL of identical channels with
+    k-out-of-n voting.
 
     All channels are tested together, and a test finds every failure. For unlike channels, staggered
     or partial tests, diagnostics, or a whole safety function, use REL_FAULT_TREE or REL_SYSTEM.

@@ -102,40 +102,70 @@ def _query(
     return ModelQuery(system, time, most, samples, seed, method, names, max_order, cutoff)
 
 
-STRUCTURE = Text("Blocks within blocks, such as series(A, parallel(B, C), kofn(2, D, E, A)).")
+STRUCTURE = Text(
+    "The reliability block diagram (RBD) as text, such as series(A, parallel(B, C), kofn(2, "
+    "D, E, A))."
+)
 SOURCE = NameList("The node that feeds the network, or several, of which any will do.")
 TARGET = NameList("The node to reach, or several, of which any will do.")
-TOP = Text("The gate to solve; else the one that feeds no other.")
+TOP = Text("The name of the gate to solve as the top event. Default: the gate that feeds no other.")
 MOST = Number(
-    f"How many minimal cut or path sets to list at most; else {LISTED:,}.", WHOLE_FROM_ONE
+    f"The largest number of minimal cut sets or path sets to list. Default {LISTED:,}.",
+    WHOLE_FROM_ONE,
 )
 MAX_ORDER = Number(
-    "Keep only the cut sets of at most this many events. The probability stays exact.", WHOLE
+    "Keep only the minimal cut sets of at most this many events. The system's probability stays "
+    "exact. Default: no limit.",
+    WHOLE,
 )
 CUTOFF = Number(
-    "Keep only the cut sets with at least this probability. The probability stays exact.",
+    "Keep only the minimal cut sets with at least this probability. The system's probability "
+    "stays exact. Default: no limit.",
     ZERO_TO_ONE,
 )
 
 Time = Annotated[
-    Floats | None, Numbers("The time, for rates and laws. A range gives a curve.", FROM_ZERO, TIME)
+    Floats | None,
+    Numbers(
+        "The mission time, which failure rates and distributions need. A range of times "
+        "gives a curve.",
+        FROM_ZERO,
+        TIME,
+    ),
 ]
 _Most = Annotated[int, MOST]
 _MaxOrder = Annotated[int, MAX_ORDER]
 _Cutoff = Annotated[float, CUTOFF]
-_Method = Annotated[Method, Choice("The method of a lower or upper bound.", get_args(Method))]
+_Method = Annotated[
+    Method,
+    Choice(
+        'The method for the results "lower bound" and "upper bound"; best takes the tightest.',
+        get_args(Method),
+    ),
+]
 _Removed = Annotated[
     Sequence[str],
     NameList(
-        "For the modified bound: the elements of the path or cut set that it treats apart from the "
-        "rest. Left out, a likely set is chosen.",
+        'Only for the method "modified": the elements of the minimal path or cut set that the '
+        "bound treats apart from the rest. Default: a likely set is chosen.",
         False,
     ),
 ]
 Samples = Annotated[
-    int, Number(f"The number of Monte Carlo samples; else {SAMPLES:,}.", WHOLE_FROM_ONE)
+    int,
+    Number(
+        "The number of Monte Carlo samples, for the results that are simulated. Default "
+        f"{SAMPLES:,}.",
+        WHOLE_FROM_ONE,
+    ),
 ]
-Seed = Annotated[int, Number(f"The seed of the simulation; else {SEED}.", WHOLE_FROM_ONE)]
+Seed = Annotated[
+    int,
+    Number(
+        f"The seed of the random numbers, for the results that are simulated. Default {SEED}.",
+        WHOLE_FROM_ONE,
+    ),
+]
 
 
 @cell_function(
@@ -146,7 +176,10 @@ def system(
     elements: Annotated[
         _SystemTable[Element],
         _system_table(
-            "Name, and a reliability, rate or law.", tables.ELEMENTS, tables.components_of
+            "The elements of the diagram: a table of Name with a Reliability, Failure rate, MTTF "
+            "or Law (distribution), and MTTR for availability.",
+            tables.ELEMENTS,
+            tables.components_of,
         ),
     ],
     time: Time = None,
@@ -158,7 +191,8 @@ def system(
     max_order: _MaxOrder = 0,
     cutoff: _Cutoff = 0,
 ) -> ModelQuery:
-    """The exact reliability, mean life and weakest parts of a block diagram.
+    """The exact reliability, availability, MTTF and weakest parts of a reliability block diagram
+    (RBD).
 
     The blocks are series, parallel, kofn, not and xor. A name that appears twice is one element.
     Put a name in quotes if it holds a bracket or a comma.
@@ -175,7 +209,12 @@ def system(
 def network(
     links: Annotated[
         _SystemTable[NamedLink],
-        _system_table("From, To, and a reliability, rate or law.", tables.LINKS, tables.links_of),
+        _system_table(
+            "The links of the network: a table of From and To with a Reliability, Failure "
+            "rate, MTTF or Law (distribution).",
+            tables.LINKS,
+            tables.links_of,
+        ),
     ],
     source: Annotated[Sequence[str], SOURCE],
     target: Annotated[Sequence[str], TARGET],
@@ -183,7 +222,11 @@ def network(
     nodes: Annotated[
         _SystemTable[Element] | None,
         _system_table(
-            "Nodes that can fail, given like elements.", tables.NODES, tables.components_of, True
+            "The nodes that can fail: a table of Name with a Reliability, Failure rate, MTTF or "
+            "Law (distribution). Default: no node fails.",
+            tables.NODES,
+            tables.components_of,
+            True,
         ),
     ] = None,
     most: _Most = LISTED,
@@ -212,11 +255,21 @@ def network(
 def fault_tree_(
     gates: Annotated[
         _SystemTable[Gate],
-        _system_table("Name, Type, Inputs, and K for a vote.", tables.GATES, tables.gates_of),
+        _system_table(
+            "The gates: a table of Name, Type (such as and, or, atleast) and Inputs, with K "
+            "for an atleast gate.",
+            tables.GATES,
+            tables.gates_of,
+        ),
     ],
     events: Annotated[
         _SystemTable[Element],
-        _system_table("Name, and a probability, rate or law.", tables.EVENTS, tables.events_of),
+        _system_table(
+            "The basic events: a table of Name with a Probability, Failure rate, MTTF or Law "
+            "(distribution).",
+            tables.EVENTS,
+            tables.events_of,
+        ),
     ],
     time: Time = None,
     top: Annotated[str, TOP] = "",

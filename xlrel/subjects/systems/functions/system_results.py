@@ -232,7 +232,7 @@ def _results(top_event: bool) -> Results[SystemQuery]:
         "probability" if top_event else "unreliability",
         "The probability of the top event." + _REPAIR
         if top_event
-        else "The probability that it has failed." + _REPAIR,
+        else "The probability that the system has failed." + _REPAIR,
         lambda q: q.system.unreliability(q.time),
         synonyms="unreliability" * top_event,
     )
@@ -255,15 +255,19 @@ def _results(top_event: bool) -> Results[SystemQuery]:
             lambda q: q.system.hazard(q.times),
             time_unit=A_RATE,
         ),
-        _Unlisted("density", "The density of its life.", lambda q: q.system.density(q.times)),
+        _Unlisted(
+            "density",
+            "The probability density of the system's life, at the time.",
+            lambda q: q.system.density(q.times),
+        ),
         _Result(
             "availability",
-            "The share of the time that it works in the long run, with repair.",
+            "The share of the time that the system works in the long run, with repair.",
             lambda q: q.system.steady_state.availability,
         ),
         _Result(
             "unavailability",
-            "The share of the time that it is down.",
+            "The share of the time that the system is down in the long run, with repair.",
             lambda q: q.system.steady_state.unavailability,
         ),
         _Result(
@@ -297,8 +301,8 @@ def _results(top_event: bool) -> Results[SystemQuery]:
         ),
         _Unlisted(
             "cut importance",
-            "A table of the chance that a minimal cut set with the element has failed, if the "
-            "system has.",
+            "A table of Fussell-Vesely importance by cut sets: the probability that a minimal "
+            "cut set with the element has failed, given that the system has.",
             _cut_set_importance,
         ),
         _Unlisted(
@@ -315,14 +319,15 @@ def _results(top_event: bool) -> Results[SystemQuery]:
         ),
         _Unlisted(
             "paths",
-            "The same table for minimal path sets.",
+            "A table of the most likely minimal path sets.",
             _paths,
             synonyms="path sets, minimal paths, minimal path sets",
         ),
         _Unlisted("path count", "The number of minimal path sets.", lambda q: q.system.path_count),
         _Unlisted(
             "truth table",
-            "Every state, with 1 for " + ("an event that occurs." if top_event else "working."),
+            "A table of every state, with 1 for "
+            + ("an event that occurs." if top_event else "an element that works."),
             partial(_truth_table, top_event=top_event),
         ),
         _Unlisted(
@@ -357,7 +362,7 @@ def _results(top_event: bool) -> Results[SystemQuery]:
         ),
         _Unlisted(
             "curve",
-            f"A table of {subject} up to twice the time, or else twice the MTTF.",
+            f"A table of {subject} up to twice the time or, without one, twice the MTTF.",
             partial(_curve, top_event=top_event),
         ),
         _Unlisted(
@@ -374,7 +379,7 @@ def _results(top_event: bool) -> Results[SystemQuery]:
         ),
         _Unlisted(
             "unreliability upper",
-            "An upper bound on it.",
+            "An upper bound on the probability of failure, with all its digits however small.",
             partial(bound, lower=False, of_failure=True),
         ),
         default=(fails if top_event else works).name,

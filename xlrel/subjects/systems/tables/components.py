@@ -38,7 +38,8 @@ MODEL = Column(
 )
 FACTORS = Column(
     "Common cause factors",
-    "In one row of the group or in all: β, or with semicolons ρ₂ to ρₙ for MGL, or α₁ to αₙ.",
+    "The factors of the common-cause model, in one row of the group or in all: β, or with "
+    "semicolons ρ₂ to ρₙ for MGL, or α₁ to αₙ.",
     synonyms="Common cause factor, CCF factors, CCF factor, Beta factor, β factor, Параметры ООП, "
     "Бета-фактор",
 )
@@ -79,7 +80,8 @@ MODEL_COLUMNS = (
     ),
     Column(
         "Error factor",
-        "The 95th percentile of its lognormal probability or rate, over the median.",
+        "The uncertainty of the item's lognormal probability or rate: its 95th percentile "
+        "divided by its median.",
         NUMBER,
         Bounds(least=1),
         "Range factor, Фактор ошибки",

@@ -37,7 +37,7 @@ from xlrel.tables.schema import (
 from xlrel.tables.table import Table
 from xlrel.tables.text import name_key, quoted, suggestion
 
-RELIABILITY = replace(ELEMENTS["Reliability"], help="The probability that it works.")
+RELIABILITY = replace(ELEMENTS["Reliability"], help="The probability that the item works.")
 UNRELIABILITY, LAW = ELEMENTS["Unreliability"], ELEMENTS["Law"]
 
 
@@ -95,8 +95,8 @@ _FACTORS = tuple(
     for name, what, synonyms in (
         ("Quality", "the grade of the part", "Quality, πQ, piQ, Коэффициент качества"),
         ("Environment", "where it works", "Environment, πE, piE, Коэффициент эксплуатации"),
-        ("Stress", "its load", "Stress, πS, piS, Коэффициент нагрузки, Коэффициент режима"),
-        ("Temperature", "its temperature", "πT, piT, Температурный коэффициент"),
+        ("Stress", "the part's load", "Stress, πS, piS, Коэффициент нагрузки, Коэффициент режима"),
+        ("Temperature", "the part's temperature", "πT, piT, Температурный коэффициент"),
         ("Other", "anything else", "Factor, Multiplier, Correction, Поправочный коэффициент"),
     )
 )
@@ -236,14 +236,14 @@ BRANCHES = Schema(
         _name("Node, Element, Узел, Элемент"),
         Column(
             "Parent",
-            "The node that feeds it; blank for the root.",
+            "The node that feeds this one; blank for the root.",
             synonyms="Fed by, Fed from, Upstream, Родитель, Предок",
             required=True,
         ),
         RELIABILITY,
         Column(
             "Output",
-            "What it delivers, in any unit. If the whole column is blank, each leaf gives 1.",
+            "What the node delivers, in any unit. If the whole column is blank, each leaf gives 1.",
             NUMBER,
             FROM_ZERO,
             "Contribution, Вклад, Выход",
@@ -297,16 +297,28 @@ MODULES = Schema(
     (
         _name("Module, Модуль"),
         probability_column(
-            "Lower", "Its least reliability.", "Lower bound, Low, Нижняя граница", True, True
+            "Lower",
+            "The lower bound on the module's reliability.",
+            "Lower bound, Low, Нижняя граница",
+            True,
+            True,
         ),
         probability_column(
-            "Upper", "Its greatest reliability.", "Upper bound, High, Верхняя граница", True, True
+            "Upper",
+            "The upper bound on the module's reliability.",
+            "Upper bound, High, Верхняя граница",
+            True,
+            True,
         ),
         probability_column(
-            "Most unreliability", "In place of Lower.", "Наибольшая вероятность отказа"
+            "Most unreliability",
+            "The upper bound on the module's unreliability, in place of Lower.",
+            "Наибольшая вероятность отказа",
         ),
         probability_column(
-            "Least unreliability", "In place of Upper.", "Наименьшая вероятность отказа"
+            "Least unreliability",
+            "The lower bound on the module's unreliability, in place of Upper.",
+            "Наименьшая вероятность отказа",
         ),
     ),
     synonyms="Модули",

@@ -77,7 +77,7 @@ SEQUENCES = Schema(
         ),
         Column(
             "Frequency",
-            "That of its initiating event, in any unit. The results have the same.",
+            "The frequency of the initiating event, in any unit. The results are in that unit.",
             NUMBER,
             FROM_ZERO,
             "Initiating frequency, Initiating event frequency, Initiator frequency, IE frequency, "
@@ -86,12 +86,12 @@ SEQUENCES = Schema(
         ),
         Column(
             "End state",
-            "What it leads to. Sequences with the same end state are added up.",
+            "The outcome of the sequence. Sequences with the same end state are added up.",
             synonyms="Consequence, Outcome, Конечное состояние, Последствие",
         ),
         Column(
             "Initiating event",
-            "Its name, if the table has several.",
+            "The name of the initiating event, if the table has several.",
             synonyms="Initiator, Исходное событие",
         ),
     ),

@@ -36,13 +36,14 @@ def _name(help: str, synonyms: str, required: bool = True) -> Column:
 
 _LAW = Column(
     "Law",
-    "A life law, such as REL_WEIBULL gives.",
+    "A life distribution, such as REL_WEIBULL gives.",
     synonyms="Life law, Distribution, Life distribution, Закон, Закон распределения, Распределение",
 )
 _FAILURE = (
     probability_column(
         "Reliability",
-        "The probability that it works. Give this or one of the next four in each row.",
+        "The probability that the item works. In each row give this, Unreliability, Failure "
+        "rate, MTTF or Law.",
         "R, p, Availability, Probability of success, Вероятность безотказной работы, Надежность, "
         "ВБР, Коэффициент готовности",
         required=True,
@@ -50,7 +51,7 @@ _FAILURE = (
     ),
     probability_column(
         "Unreliability",
-        "The probability that it has failed.",
+        "The probability that the item has failed.",
         "q, Failure probability, Probability of failure, Unavailability, Вероятность отказа, "
         "Ненадежность",
     ),
@@ -96,9 +97,10 @@ _TWO_WAY = r"two ?way|2 way|both|bi ?directional|undirected|двусторонн
 
 ELEMENTS = Schema(
     "Elements",
-    "The parts of a block diagram. They fail independently, but for common causes.",
+    "The parts of a reliability block diagram (RBD). They fail independently, but for common "
+    "causes.",
     (
-        _name("Its name in the structure.", "Element, Component, Block, Элемент, Блок"),
+        _name("The element's name in the structure.", "Element, Component, Block, Элемент, Блок"),
         *_FAILURE,
         *_REPAIR,
         *MODEL_COLUMNS,
@@ -111,7 +113,7 @@ NODES = Schema(
     "Nodes",
     "The nodes of a network that can fail. Other nodes never do.",
     (
-        _name("Its name in Links.", "Node, Vertex, Узел, Вершина"),
+        _name("The node's name in Links.", "Node, Vertex, Узел, Вершина"),
         *_FAILURE,
         *_REPAIR,
         *MODEL_COLUMNS,
@@ -137,10 +139,14 @@ LINKS = Schema(
             required=True,
         ),
         *_FAILURE,
-        _name("Its name in results; else From-To.", "Link, Edge, Связь, Ребро", required=False),
+        _name(
+            "The link's name in results; From-To if blank.",
+            "Link, Edge, Связь, Ребро",
+            required=False,
+        ),
         Column(
             "Directed",
-            "Whether it leads only from From to To; no if blank.",
+            "Whether the link leads only from From to To; no if blank.",
             synonyms="One way, Направленная, Ориентированная, Односторонняя",
             choices=YES_OR_NO,
             phrases={"yes": _ONE_WAY, "no": _TWO_WAY},
@@ -172,10 +178,14 @@ GATES = Schema(
     "Gates",
     "The gates of a fault tree, in any order. The top event is the gate that feeds no other.",
     (
-        _name("The name of the event that it gives.", "Gate, Gate name, Вентиль, Оператор"),
+        _name(
+            "The name of the gate, and of the event that it gives.",
+            "Gate, Gate name, Вентиль, Оператор",
+        ),
         Column(
             "Type",
-            "How many inputs must occur: all, any, K, none of one, an odd number, not all, none.",
+            "The type of gate. It says how many inputs must occur: all, any, at least K, not its "
+            "one input, an odd number, not all, or none.",
             synonyms="Gate type, Kind, Logic, Operator, Тип",
             required=True,
             choices={
@@ -202,11 +212,12 @@ EVENTS = Schema(
     "Events",
     "The basic events of a fault tree. They occur independently, but for common causes.",
     (
-        _name("Its name in Gates.", "Event, Basic event, Event name, Событие"),
+        _name("The event's name in Gates.", "Event, Basic event, Event name, Событие"),
         replace(
             probability_column(
                 "Probability",
-                "That it has occurred; TRUE or FALSE if certain. Or give one of the next three.",
+                "The probability that the event has occurred; TRUE or FALSE if certain. Or give "
+                "a Failure rate, MTTF or Law.",
                 "Prob, q, p, Unreliability, Unavailability, Failure probability, Вероятность, "
                 "Вероятность отказа",
                 required=True,
