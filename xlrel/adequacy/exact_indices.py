@@ -26,6 +26,10 @@ class ExactIndices(ABC):
     def _energy_demanded(self) -> float: ...
 
     @property
+    @abstractmethod
+    def lolf(self) -> float: ...
+
+    @property
     def lole(self) -> float:
         """Expected hours of deficit."""
         with_hours(self._timing, phrase("LOLE in hours"))
@@ -50,6 +54,13 @@ class ExactIndices(ABC):
         """EENS in parts per million of the energy demanded; 0 where there is no demand."""
         energy = self._energy_demanded
         return 1e6 * self.eens / energy if energy > 0 else 0.0
+
+    @property
+    def duration(self) -> float:
+        """The mean length of a deficit."""
+        if not self.lolf:
+            raise NoAnswerError(phrase("A deficit never starts, so it has no mean duration."))
+        return self.lole / self.lolf
 
     @property
     def depth(self) -> float:

@@ -108,13 +108,6 @@ class Indices(ExactIndices):
         return failures + Changeovers(self.generation, service, *risks, sd).entries(failures)
 
     @property
-    def duration(self) -> float:
-        """The mean length of a deficit."""
-        if not self.lolf:
-            raise NoAnswerError(phrase("A deficit never starts, so it has no mean duration."))
-        return self.lole / self.lolf
-
-    @property
     def resolution(self) -> float:
         """The coarsest grid that outages were shared onto, or 0 if the indices are exact."""
         return max(supply.grid for _, supply in self._service.periods)

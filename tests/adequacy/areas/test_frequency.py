@@ -9,6 +9,7 @@ import pytest
 from tests.adequacy.areas.networks import Network, rts
 from xlrel import LimitError, NoAnswerError, call
 from xlrel.adequacy.areas import two_moments
+from xlrel.cells.cache import CACHE
 
 
 def by_chain(network, rule):
@@ -52,13 +53,12 @@ def test_lolf_counts_every_entry_into_a_deficit(shape, seed, rule, monkeypatch):
     network.ties[-1][4] = 0.1 * (len(network.ties) < 4)
     expected = by_chain(network, rule)
     assert expected[-1] > 0
-    # With the table of two areas, and without it.
-    for order, passes in enumerate((1e-9, 1e9)):
-        monkeypatch.setattr(two_moments, "_CELL_PASSES", passes)
-        other = network.shuffled(order)
-        found = [other.ask("LOLF", area, rule) for area in (*network.names, None)]
-        assert found == pytest.approx(expected.tolist(), rel=1e-9, abs=1e-14)
-    assert network.ask("duration") == pytest.approx(network.ask("LOLE") / expected[-1])
+    # With the table of two areas, or without it.
+    monkeypatch.setattr(two_moments, "_CELL_PASSES", 1e-9 if seed % 4 else 1e9)
+    other = network.shuffled(seed)
+    found = [other.ask("LOLF", area, rule) for area in (*network.names, None)]
+    assert found == pytest.approx(expected.tolist(), rel=1e-9, abs=1e-14)
+    assert other.ask("duration") == pytest.approx(other.ask("LOLE") / expected[-1])
 
 
 UNITS = [
@@ -125,6 +125,16 @@ def test_large_areas_with_unlimited_ties_have_the_frequency_of_one():
     ties = [["A", "B", 1e6], ["B", "C", 1e6], ["C", "A", 1e6]]
     expected = call("REL_ADEQUACY", units, np.sum(loads[1:], axis=1)[:, None], "LOLF")
     assert call("REL_AREAS", units, loads, ties, "LOLF") == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize("area", [None, "B"])
+def test_the_table_of_two_large_areas_gives_what_going_through_their_states_does(area, monkeypatch):
+    def lolf(passes):
+        CACHE.clear()
+        monkeypatch.setattr(two_moments, "_CELL_PASSES", passes)
+        return call("REL_AREAS", *rts("AB", slice(8440, 8445)), [["A", "B", 150.5]], "LOLF", area)
+
+    assert lolf(1e-9) == pytest.approx(lolf(1e9), rel=1e-9)
 
 
 def test_what_has_no_exact_frequency_says_why():

@@ -21,7 +21,7 @@ from xlrel.adequacy.exact_indices import ExactIndices
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.load import HourlyLoad, sum_of_daily_peaks, sums_by_month, with_hours
 from xlrel.adequacy.power_system import Rule, SharingRule
-from xlrel.errors import InputError, LimitError, NoAnswerError
+from xlrel.errors import InputError, LimitError
 from xlrel.language import joined, phrase
 from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.series import ProbabilitySeries
@@ -105,13 +105,6 @@ class Risk(ExactIndices):
                 )
             )
         return lolf
-
-    @property
-    def duration(self) -> float:
-        """The mean length of a deficit."""
-        if not self.lolf:
-            raise NoAnswerError(phrase("A deficit never starts, so it has no mean duration."))
-        return self.lole / self.lolf
 
     def _lole_of(self, sums: Summation) -> float:
         return (self if sums is self.sums else replace(self, sums=sums)).lole

@@ -8,7 +8,7 @@ every area's state at once, unless it has one rival at most.
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from xlrel.adequacy.power_system import Rule
 from xlrel.probability.arrays import Floats, floats
 from xlrel.probability.series import ProbabilitySeries
 
-_CELLS_AT_ONCE = 200_000
+_CELLS_AT_ONCE = 50_000
 
 
 def served_last(system: AreaImbalances, area: int, rule: Rule) -> bool:
@@ -123,17 +123,18 @@ def _of_many(
     share = partial(_share_in_states, island.index(area), [island.index(a) for a in rivals])
     batch.allowance /= 2
     least = batch.allowance / mass.shape[1]
-    rows, states = np.nonzero((mass > least) & (loads[:, [area]] > 0))
-    needs = floats([joint.flat(joint.imbalances[a])[rows, states] for a in island])
-    some = (needs > batch.slack).any(axis=0)
-    rows, needs, mass = rows[some], needs[:, some], mass[rows[some], states[some]]
+    lacking = joint.flat(reduce(np.maximum, joint.imbalances.values())) > batch.slack
+    kept = (mass > least) & (loads[:, [area]] > 0) & lacking
+    needs = floats([joint.flat(joint.imbalances[a])[kept] for a in island])
+    rows, mass = np.repeat(np.arange(len(loads)), kept.sum(axis=1)), mass[kept]
+    by_area = loads.T[island]
     total, size = np.zeros(len(loads)), max(_CELLS_AT_ONCE >> len(island), 64)
     for chance, ties in batch.each(joint_states(corridors)):
         batch.meter.spend(passes * (PASS + CALL / 20 / size) * len(rows), setup=passes * CALL / 20)
         for start in range(0, len(rows), size):
             own = slice(start, start + size)
-            weights = loads.T[island][:, rows[own]]
-            most = np.maximum(needs[:, own], 0) if own_first else weights
+            weights = by_area.take(rows[own], axis=1)
+            most = np.maximum(needs[:, own], 0) if own_first else None
             parts = share(shortages(island, needs[:, own], ties), weights, most)
             parts[parts <= batch.slack] = 0
             total += chance * np.bincount(rows[own], mass[own] * parts, len(total))
@@ -141,9 +142,9 @@ def _of_many(
 
 
 def _share_in_states(
-    area: int, rivals: Sequence[int], short: Floats, loads: Floats, most: Floats
+    area: int, rivals: Sequence[int], short: Floats, loads: Floats, most: Floats | None
 ) -> Floats:
-    """`short` is the table of `shortages`, and each rival can go without `most` at the most.
+    """`short` is the table of `shortages`. Each rival may go without `most`, or else all its load.
 
     That gives the least that each set of the rivals must bear. The area's share of its load is then
     the largest, over the sets that hold it, of the least rise per MW of load from a subset without
@@ -151,23 +152,29 @@ def _share_in_states(
     """
     for each in range(len(loads)):
         without, within = np.moveaxis(short, each, 0)
-        either = np.maximum(without, within)
-        without[...] = np.maximum(without, within - most[each]) if each in rivals else either
-        within[...] = either
+        if each not in rivals:
+            np.maximum(without, within, out=without)
+        elif most is not None:
+            without[...], within[...] = (
+                np.maximum(without, within - most[each]),
+                np.maximum(without, within),
+            )
     others = [each for each in rivals if each != area]
+    parts = {
+        more: loads[area] / sum((loads[a] for a in more), loads[area]) for more in _subsets(others)
+    }
 
     def borne(chosen: Sequence[int]) -> Floats:
         return floats(short[tuple(int(each in chosen) for each in range(len(loads)))])
 
-    share = np.zeros(loads.shape[1])
-    for whole in _subsets(others):
-        least = np.full(len(share), np.inf)
-        for part in _subsets(whole):
-            added = [area, *(each for each in whole if each not in part)]
-            rise = (borne([area, *whole]) - borne(part)) / loads[added].sum(axis=0)
-            np.minimum(least, rise, out=least)
-        np.maximum(share, least, out=share)
-    return floats(share * loads[area])
+    deficit = np.zeros(loads.shape[1])
+    for whole in parts:
+        least = loads[area].copy()
+        for some in _subsets(whole):
+            added = tuple(each for each in whole if each not in some)
+            np.minimum(least, (borne([area, *whole]) - borne(some)) * parts[added], out=least)
+        np.maximum(deficit, least, out=deficit)
+    return deficit
 
 
 def _subsets(items: Sequence[int]) -> list[tuple[int, ...]]:

@@ -56,7 +56,7 @@ class _Pair:
         lattice = common_lattice(np.round(np.concatenate([own, sums, v.values - v.values[0]]), 9))
         if lattice and own[-1] + sums[-1] < lattice.step * self.cells / 100:
             # On a lattice, all lines read one list. That is ten times quicker than searching.
-            points, places = lattice.multiples(own), lattice.multiples(sums)
+            points, places = lattice.multiples(own), lattice.multiples(sums).astype(np.intp)
             halves = np.arange(-points[-1], places[-1] + 1) + 0.5
             tails = v.above(v.values[0] + lattice.step * halves)
             lines = (tails[points[-1] - point :].take(places) for point in points[::-1])
