@@ -8,6 +8,7 @@ import numpy as np
 
 from xlrel.adequacy.areas.budget import (
     MOST_UNFORESEEN_WORK,
+    MOST_WORK,
     TooLargeError,
     TooWideError,
     WorkMeter,
@@ -55,10 +56,12 @@ class RowQueue(Generic[Found]):
         self._size = min(fitting, 1000 * len(batch.rows))
         return batch, found
 
-    def work_per_row(self, rows: Ints, meter: WorkMeter, waiting: int) -> float:
+    def work_per_row(self, rows: Ints, meter: WorkMeter, waiting: float) -> float:
         """Judged by these rows, if `waiting` rows were to be worked off."""
+        work, setup = meter.work, meter.setup
         batch, _, fitting = self._run(rows, meter)
-        return (meter.work - meter.setup) / len(batch.rows) + meter.setup / min(fitting, waiting)
+        work, setup = meter.work - work, meter.setup - setup
+        return (work - setup) / len(batch.rows) + setup / min(fitting, waiting)
 
     def _run(self, rows: Ints, meter: WorkMeter) -> tuple[RowBatch, Found, int]:
         """The first of these rows that fit, what is found in them, and how many such would fit."""
@@ -83,10 +86,9 @@ class RowQueue(Generic[Found]):
 def worked_off(
     queues: Sequence[RowQueue[Found]],
     meter: WorkMeter,
-    most: float,
     settle: Callable[[RowQueue[Found], bool], None] = lambda *_: None,
 ) -> Iterator[tuple[RowQueue[Found], RowBatch, Found]]:
-    """Each queue in turn, batch by batch, unless that would be more than `most` work.
+    """Each queue in turn, batch by batch.
 
     `settle` brings a queue's stop and allowance up to date. It may be asked for a hopeful guess.
     """
@@ -94,14 +96,15 @@ def worked_off(
     def look_ahead() -> None:
         for each in queues:
             settle(each, True)
-        started = any(each.done for each in queues)
-        meter.next_look = np.inf
-        if _foresee(queues, meter, most):
+        meter.next_look, expected = np.inf, _foreseen(queues, meter)
+        if meter.hear:
+            meter.hear(expected)
+        if not any(each.done for each in queues):
+            meter.next_look = meter.work + MOST_UNFORESEEN_WORK / 4
+        elif expected:
             # A sample can mislead, and then it is better to end late than to refuse late.
-            meter.most = 2 * most if started else meter.most
-        meter.next_look = np.inf if started else meter.work + MOST_UNFORESEEN_WORK / 4
+            meter.most = 2 * MOST_WORK
 
-    meter.most = min(most, MOST_UNFORESEEN_WORK)
     meter.next_look, meter.look_ahead = _FIRST_LOOK, look_ahead
     try:
         for queue in queues:
@@ -113,15 +116,15 @@ def worked_off(
         meter.look_ahead = None
 
 
-def _foresee(queues: Sequence[RowQueue[Found]], meter: WorkMeter, most: float) -> bool:
-    """Whether there are rows to sample. It gives up if they show that all would cost too much."""
+def _foreseen(queues: Sequence[RowQueue[Found]], meter: WorkMeter) -> float:
+    """The work of the rows that wait, by a sample; 0 if they are too few to take one from."""
     waiting = [queue.rows[queue.done : queue.stop] for queue in queues]
     owners = np.repeat(np.arange(len(queues)), [len(each) for each in waiting])
     if len(owners) < 2:
-        return False
+        return 0
     rows = np.concatenate(waiting)
     order = np.argsort(-np.concatenate([q.ranks[w] for q, w in zip(queues, waiting, strict=True)]))
-    left = most - meter.work
+    left = most = MOST_WORK - meter.work
     # The many cheap rows come first, as they can show most quickly that it is hopeless.
     for first, stop in reversed(list(pairwise(np.unique((_STRATA * len(rows)).astype(int))))):
         count, stratum = stop - first, order[first:stop]
@@ -134,4 +137,4 @@ def _foresee(queues: Sequence[RowQueue[Found]], meter: WorkMeter, most: float) -
         meter.work += sample.work
         if left < 0:
             raise TooLargeError
-    return True
+    return most - left

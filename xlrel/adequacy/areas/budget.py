@@ -27,12 +27,38 @@ class TooWideError(TooLargeError):
     """Too many states at once. Fewer rows of load at a time may still fit."""
 
 
+class RefusedError(LimitError):
+    """One result is too much work, and would be again. It names the way out."""
+
+
+@dataclass
+class TableBudget:
+    """For a table of so many `rows`, of which some are `done`. `start` is the work before it."""
+
+    rows: int
+    remedy: str
+    start: float
+    done: int = 0
+
+    def expect(self, now: float, more: float, rows: int) -> None:
+        """Give up if the first `rows` will take so much `more` work that all would be too much."""
+        # Once the time for a refusal has passed, it is better to end late than to refuse late.
+        most = MOST_TABLE_WORK * (1 if now - self.start < MOST_UNFORESEEN_WORK else 2)
+        if self.done < self.rows and (now - self.start + more) * self.rows / rows > most:
+            raise LimitError(
+                phrase(
+                    "The whole table is too much work for one call. {remedy}", remedy=self.remedy
+                )
+            )
+
+
 @dataclass
 class WorkMeter:
     """The `work` done so far, and the most states that were held at once.
 
     `setup` is the part of the work that more rows in a batch would not have added to. Once the
-    work passes `next_look`, `look_ahead` is called, which may raise the limit or give up.
+    work passes `next_look`, `look_ahead` is called, which may raise the limit or give up. `hear`
+    is told how much more work it expects, and may give up too.
     """
 
     most: float = MOST_UNFORESEEN_WORK
@@ -41,6 +67,7 @@ class WorkMeter:
     widest: float = 0
     next_look: float = float("inf")
     look_ahead: Callable[[], None] | None = None
+    hear: Callable[[float], None] | None = None
 
     def spend(self, work: float = 0, states: float = 0, setup: float = 0) -> None:
         """Call it before the work is done."""

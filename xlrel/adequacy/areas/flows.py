@@ -7,7 +7,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from xlrel.adequacy.areas.actions import Actions
-from xlrel.adequacy.areas.budget import SORT
 from xlrel.adequacy.areas.distributions import RowBatch
 from xlrel.adequacy.areas.layout import Corridor
 from xlrel.adequacy.areas.row_sums import RowSums
@@ -86,9 +85,8 @@ class TieFlow:
             return lambda batch: [case.law(batch) for case in self._cases(system, batch)]
 
         found, period = _Histogram(self.sums.system.slack), self.sums.system.hours.sum()
-        for batch, hours, laws in self.sums.every(measure):
+        for _, hours, laws in self.sums.every(measure):
             for values, mass in laws:
-                batch.meter.spend(SORT * values.size)
                 found.add(values.ravel(), (mass * (hours / period)[:, None]).ravel())
         return _with_zero(found.values, found.mass)
 

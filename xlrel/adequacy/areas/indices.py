@@ -8,6 +8,7 @@ from typing import get_args
 import numpy as np
 
 from xlrel.adequacy.areas.actions import area_deficit, system_deficit
+from xlrel.adequacy.areas.budget import RefusedError
 from xlrel.adequacy.areas.distributions import RowBatch, Tallied
 from xlrel.adequacy.areas.failures import Failures
 from xlrel.adequacy.areas.flows import TieFlow
@@ -216,18 +217,23 @@ class Risk(ExactIndices):
         tally = "nothing" if self._both_at_once else tally
         if tally not in self._totals:
             indices = [0, 1] if self._both_at_once else [_TALLIES.index(tally)]
-            self._totals[tally] = self.sums.total(
-                self._measure,
-                self._bounds,
-                indices,
-                tally,
-                self._other_breakpoints(tally),
-                light_up_to=self._light_up_to,
-            )
-        return self._totals[tally]
+            try:
+                self._totals[tally] = self.sums.total(
+                    self._measure,
+                    self._bounds,
+                    indices,
+                    tally,
+                    self._other_breakpoints(tally),
+                    light_up_to=self._light_up_to,
+                )
+            except RefusedError as error:
+                self._totals[tally] = error.args[0]  # the next cell need not wait for it too
+        if isinstance(found := self._totals[tally], str):
+            raise RefusedError(found)
+        return found
 
     @cached_property
-    def _totals(self) -> dict[Tallied, Total]:
+    def _totals(self) -> dict[Tallied, Total | str]:
         return {}
 
 

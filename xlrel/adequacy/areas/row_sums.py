@@ -78,7 +78,6 @@ def total_of(
     indices: list[int],
     tolerance: float,
     meter: WorkMeter,
-    most: float,
     beside: float,
 ) -> tuple[Floats, list[Floats]]:
     """`beside` plus the sum over the hours of each column that the queues find; and their rows.
@@ -110,7 +109,7 @@ def total_of(
         return float(remaining[queue][:1, 0].sum()) if queue in remaining else np.inf
 
     ranked = sorted(queues, key=risk, reverse=True)
-    for queue, batch, found in worked_off(ranked, meter, most, settle):
+    for queue, batch, found in worked_off(ranked, meter, settle):
         rows[queue][batch.rows] = found = found.reshape(len(batch.rows), -1)
         total += queue.system.distinct[1][batch.rows] @ found
     return total, [rows[queue] for queue in queues]

@@ -4,19 +4,27 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import NamedTuple, NoReturn, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from xlrel.adequacy.areas.batches import RowQueue, worked_off
-from xlrel.adequacy.areas.budget import MOST_WORK, TooLargeError, WorkMeter
+from xlrel.adequacy.areas.budget import (
+    MOST_TABLE_WORK,
+    MOST_UNFORESEEN_WORK,
+    MOST_WORK,
+    RefusedError,
+    TableBudget,
+    TooLargeError,
+    WorkMeter,
+)
 from xlrel.adequacy.areas.distributions import RowBatch, Tallied
 from xlrel.adequacy.areas.load_error import SUBRULES, LoadError, Nodes
 from xlrel.adequacy.areas.quadrature import by_quadrature, suits_quadrature
 from xlrel.adequacy.areas.row_sums import TOLERANCE, RowSums, total_of
 from xlrel.adequacy.areas.system import AreaImbalances
 from xlrel.adequacy.areas.way_out import way_out
-from xlrel.errors import LimitError, NoAnswerError
+from xlrel.errors import NoAnswerError
 from xlrel.language import joined, phrase
 from xlrel.probability.arrays import Floats, floats
 
@@ -33,6 +41,7 @@ _WORTH_EXACT = 2
 _WIDEST_STEP = 0.7
 
 Found = TypeVar("Found")
+Item = TypeVar("Item")
 #: For the areas as they are in one period, what is to be found in a batch of rows.
 Measure = Callable[[AreaImbalances], Callable[[RowBatch], Floats]]
 Bounds = Callable[[RowSums], Floats]
@@ -54,7 +63,8 @@ class Summation:
 
     def __init__(self, system: AreaImbalances) -> None:
         self.system = system
-        self.work, self.most_work = 0.0, MOST_WORK
+        self.work = 0.0
+        self._table: TableBudget | None = None
         self._rows = [period.rows for period in system.periods] or [np.arange(len(system.hours))]
         parts = [replace(system.taking(p.rows), laws=p.laws) for p in system.periods]
         self._parts = [RowSums(part) for part in parts or [system]]
@@ -89,7 +99,7 @@ class Summation:
                 for p, each in zip(parts, light, strict=True)
             ]
             with self._metered(parts, measure, tally) as meter:
-                return total_of(queues, limits, indices, tolerance, meter, self.most_work, beside)
+                return total_of(queues, limits, indices, tolerance, meter, beside)
 
         if not self._errors:
             values, found = over(self._parts, TOLERANCE / len(self._parts))
@@ -108,7 +118,8 @@ class Summation:
                 break
             # A few nodes may all miss a small risk, or agree by chance.
             if _is_last(affordable / size, error) or (error <= _CLOSE and size > 16 * _FIRST_NODES):
-                return Total(values, error) if error <= MOST_ERROR else _refuse(error)
+                self._check(error, size, parts, measure, tally)
+                return Total(values, error)
             size = min(affordable, 20 * size)
         return Total(over(self._exact, TOLERANCE / len(self._parts))[0])
 
@@ -137,6 +148,21 @@ class Summation:
             return self._as_given(self._from_distinct(found))
         return self._as_given(self._by_row(self._parts, measure, tally))
 
+    def table(
+        self, items: Sequence[Item], row: Callable[[Item], Found], remedy: str
+    ) -> list[Found]:
+        """A row for each item. It gives up as soon as it can tell that all would cost too much."""
+        table = self._table = TableBudget(len(items), remedy, self.work)
+        try:
+            rows = []
+            for item in items:
+                rows.append(row(item))
+                table.done += 1
+                table.expect(self.work, 0, table.done)
+            return rows
+        finally:
+            self._table = None
+
     def _from_distinct(self, found: Sequence[Floats]) -> list[Floats]:
         return [d[p.system.distinct[2]] for d, p in zip(found, self._parts, strict=True)]
 
@@ -161,7 +187,7 @@ class Summation:
         """The distinct rows in order, with nothing left out."""
         queues = [RowQueue(part.system, measure(part.system), tally) for part in parts]
         with self._metered(parts, measure, tally) as meter:
-            yield from worked_off(queues, meter, self.most_work)
+            yield from worked_off(queues, meter)
 
     @contextmanager
     def _metered(
@@ -171,16 +197,42 @@ class Summation:
         tally: Tallied,
     ) -> Iterator[WorkMeter]:
         meter = WorkMeter()
+        if table := self._table:
+            meter.hear = lambda more: table.expect(self.work, meter.work + more, table.done + 1)
         try:
             yield meter
         except TooLargeError as error:
-            highest = max((p.system for p in parts), key=lambda s: s.loads.sum(axis=1).max())
             rows = sum(len(part.system.distinct[1]) for part in parts)
-            remedy = way_out(
-                highest, rows, lambda s: RowQueue(s, measure(s), tally), self.most_work
-            )
-            raise LimitError(joined((error.args[0], remedy), " ")) from None
+            raise self._refusal(error.args[0], rows, parts, measure, tally) from None
         self.work += meter.work
+
+    def _check(
+        self, error: float, nodes: float, parts: Sequence[RowSums], measure: Measure, tally: Tallied
+    ) -> None:
+        if error > MOST_ERROR:
+            cause = phrase(
+                "Load SD: within the limit on work, the sum over the load error may be off by "
+                "{error:.1%}.",
+                error=error,
+            )
+            nodes *= _needed(error)
+            raise self._refusal(
+                cause, nodes if nodes <= MOST_NODES else np.inf, parts, measure, tally
+            )
+
+    def _refusal(
+        self,
+        cause: str,
+        rows: float,
+        parts: Sequence[RowSums],
+        measure: Callable[[AreaImbalances], Callable[[RowBatch], Found]],
+        tally: Tallied,
+    ) -> RefusedError:
+        """For a sum over so many `rows` like those of these parts."""
+        highest = max((part.system for part in parts), key=lambda s: s.loads.sum(axis=1).max())
+        most = min(MOST_WORK, MOST_TABLE_WORK / self._table.rows) if self._table else MOST_WORK
+        remedy = way_out(highest, rows, lambda each: RowQueue(each, measure(each), tally), most)
+        return RefusedError(joined((cause, remedy)))
 
     def _integrated_rows(self, measure: Measure, tally: Tallied, exact_size: float) -> list[Floats]:
         """For the distinct rows of each period. Every row needs a whole rule of its own."""
@@ -197,7 +249,8 @@ class Summation:
             if exact_size <= _WORTH_EXACT * affordable:
                 break
             if _is_last(affordable / size, error) or error <= _CLOSE:
-                return means if error <= MOST_ERROR else _refuse(error)
+                self._check(error, size, parts, measure, tally)
+                return means
             counts = [each * min(affordable / size, 20) for each in counts]
         found = self._by_row(self._exact, measure, tally)
         return [_row_means(e.exact, each) for e, each in zip(self._errors, found, strict=True)]
@@ -245,8 +298,16 @@ def _without_grid(measure: Measure) -> Measure:
 
 def _growth(error: float, work: float) -> float:
     """How many times the nodes of a pass can be afforded: more than usual if its error is large."""
-    needed = (3 * error / MOST_ERROR) ** (4 / 3)
-    return float(np.clip(needed * work, _USUAL_WORK, MOST_WORK / 2)) / max(work, 1)
+    # The error falls with the nodes, by a power from 1/2 to 1. A long pass must be sure to do.
+    over, most = error / MOST_ERROR, MOST_WORK / 2
+    if over**2 * work > most:
+        most = MOST_UNFORESEEN_WORK / 2 if over * work <= most else _USUAL_WORK
+    return float(np.clip(_needed(error) * work, _USUAL_WORK, most)) / max(work, 1)
+
+
+def _needed(error: float) -> float:
+    """How many times the nodes of a pass will bring its error well within the limit."""
+    return float((3 * error / MOST_ERROR) ** (4 / 3))
 
 
 def _is_last(growth: float, error: float) -> bool:
@@ -276,13 +337,3 @@ def _scatter(
 
 def _share(error: Floats, value: Floats) -> float:
     return float(np.max(error / np.where(value > 0, value, 1)))
-
-
-def _refuse(error: float) -> NoReturn:
-    raise LimitError(
-        phrase(
-            "Load SD: within the limit on work, the sum over the load error may be off by "
-            "{error:.1%}. Give a coarser resolution, or estimate the risk with REL_SIMULATE.",
-            error=error,
-        )
-    )

@@ -46,7 +46,7 @@ class Transfer:
         """The values of the flow above 0 in each row, and their probabilities."""
         sides = [batch.listed(side) for side in self._held(batch)]
         values, mass = (np.hstack(each) for each in zip(*sides, strict=True))
-        batch.meter.spend(SORT * values.size, values.size)
+        batch.meter.spend(2 * SORT * values.size, values.size)  # the series sorts them again
         order = np.argsort(values, axis=1, kind="stable")
         is_need = order < sides[0][0].shape[1]
         order += values.shape[1] * np.arange(len(values))[:, None]

@@ -1,7 +1,6 @@
 """What to tell someone whose network is too large. A resolution is named only once it is tried."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -19,13 +18,13 @@ from xlrel.probability.series import ProbabilitySeries
 
 # The grids to try, as shares of the SD of a typical area. Any coarser would say little.
 _GRIDS = (1 / 50, 1 / 20, 1 / 10, 1 / 5)
-# The work that each try may take, and how much more the units' own grid may cost than the tried.
-_TRY, _MARGIN = 1.5e9, 3
+# The work that all tries may take, and how much more the units' own grid may cost than the tried.
+_TRIES, _MARGIN = 4e9, 3
 
 QueueOf = Callable[[AreaImbalances], RowQueue[Any]]
 
 
-def way_out(system: AreaImbalances, rows: int, queue_of: QueueOf, most: float) -> str:
+def way_out(system: AreaImbalances, rows: float, queue_of: QueueOf, most: float) -> str:
     """For a result that takes so many `rows` like those of the system, within `most` work."""
     if step := _resolution(system, rows, queue_of, most):
         if system.timing is None:
@@ -38,23 +37,25 @@ def way_out(system: AreaImbalances, rows: int, queue_of: QueueOf, most: float) -
     return phrase("Estimate the risk with REL_SIMULATE.")
 
 
-def _resolution(system: AreaImbalances, rows: int, queue_of: QueueOf, most: float) -> float:
+def _resolution(system: AreaImbalances, rows: float, queue_of: QueueOf, most: float) -> float:
     """The finest of a few at which the highest row of load is cheap enough for them all; or 0."""
     sd = np.sqrt(np.mean([law.variance for law in system.laws]))
     highest = system.taking(system.loads.sum(axis=1).argmax(keepdims=True))
     steps = sorted({round_up(share * sd) for share in _GRIDS}) if sd > 1e6 * system.slack else []
-    found = 0.0
+    found, meter = 0.0, WorkMeter(_TRIES)
     for step in (each for each in reversed(steps) if each > system.resolution):
         laws = tuple(_on_grid(law, step) for law in system.laws)
         coarse = replace(highest, laws=laws, resolution=step, grid=step)
-        with suppress(LimitError):
-            work = queue_of(coarse).work_per_row(np.arange(1), WorkMeter(_TRY), rows)
-            if work * rows * _MARGIN <= most:
-                found = step
-                continue
-            return found
-        if found:
+        try:
+            work = queue_of(coarse).work_per_row(np.arange(1), meter, rows)
+        except LimitError:
+            # A grid may be too coarse for a normal law, as well as too fine for the work.
+            if found or meter.work > meter.most:
+                break
+            continue
+        if work * rows * _MARGIN > most:
             break
+        found = step
     return found
 
 

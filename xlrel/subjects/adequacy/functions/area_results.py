@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from xlrel.adequacy.areas.bracket import Bracket
-from xlrel.adequacy.areas.budget import MOST_TABLE_WORK
 from xlrel.adequacy.areas.enclosure import Bounds, bounds_of
 from xlrel.adequacy.areas.flows import TieFlow, net_series
 from xlrel.adequacy.areas.indices import Interconnection, Risk, integration_error
@@ -15,7 +14,7 @@ from xlrel.adequacy.load import Load, with_hours
 from xlrel.adequacy.power_system import PowerSystem, Rule
 from xlrel.cells.output import Rows, table, to_rows
 from xlrel.cells.results import Result, Results
-from xlrel.errors import LimitError, NoAnswerError
+from xlrel.errors import NoAnswerError
 from xlrel.language import declared, in_sense, phrase
 from xlrel.probability.arrays import floats
 from xlrel.subjects.adequacy.functions.adequacy import ADEQUACY
@@ -154,9 +153,7 @@ class AreasQuery:
 
         names = self.interconnection.system.names
         queries = [replace(self, area=name, rule=rule) for name in names for rule in rules]
-        return _within_budget(
-            self.interconnection, queries, row, phrase("Name one area at a time.")
-        )
+        return self.interconnection.sums.table(queries, row, phrase("Name one area at a time."))
 
     def by_both_rules(self) -> Rows:
         indices = ("LOLE", "EENS", "NEENS", "LOLP", "EPNS")
@@ -187,8 +184,8 @@ class AreasQuery:
             flows = TieQuery(self.interconnection, *ends)
             return [*ends, *(FLOW.by_name[result].get(flows) for result in results)]
 
-        rows = _within_budget(
-            self.interconnection, ways, row, phrase("Ask REL_TIE_FLOW for one tie at a time.")
+        rows = self.interconnection.sums.table(
+            ways, row, phrase("Ask REL_TIE_FLOW for one tie at a time.")
         )
         return to_rows([[phrase("From"), phrase("To"), *map(_OF_TIES.get, results)], *rows])
 
@@ -201,24 +198,6 @@ class AreasQuery:
             "EPNS" + rule: risks[:, 1],
         }
         return table(columns | start_times(timing))
-
-
-def _within_budget(
-    interconnection: Interconnection,
-    items: Sequence[Item],
-    row: Callable[[Item], list[object]],
-    remedy: str,
-) -> list[list[object]]:
-    """A row for each item. It gives up once the first rows show that all would cost too much."""
-    before, rows = interconnection.sums.work, []
-    for item in items:
-        rows.append(row(item))
-        spent = interconnection.sums.work - before
-        if len(rows) < len(items) and spent * len(items) / len(rows) > MOST_TABLE_WORK:
-            raise LimitError(
-                phrase("The whole table is too much work for one call. {remedy}", remedy=remedy)
-            )
-    return rows
 
 
 @dataclass(frozen=True, eq=False)
