@@ -109,8 +109,7 @@ class Actions:
         return Chernoff(self.system, self.layout, loads)
 
     def _worth(self, block: TieBlock, entry: int) -> tuple[Floats, Floats]:
-        with np.errstate(over="ignore"):
-            tilts, logs = self._chernoff.tilts, self._chernoff.worth(block, entry)
+        tilts, logs = self._chernoff.tilts, self._chernoff.worth(block, entry)
         if self.batch.tally == "power":
             # The allowance is a probability, of states whose deficit may be the system's reach.
             logs -= np.log(np.e * tilts * self.system.reach)

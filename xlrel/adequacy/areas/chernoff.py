@@ -36,6 +36,7 @@ class Chernoff:
         self.tilts = np.geomspace(1, 16 * np.sqrt(len(system.laws)), _TILTS)[:, None] / sd
         self._beyond: dict[tuple[TieBlock, int], Floats] = {}
 
+    @np.errstate(over="ignore")
     def system(self) -> Floats:
         """On LOLP and EPNS, in two columns. Each set counts at its block nearest to the root."""
         bounds = np.zeros((len(self.loads), 2))
@@ -49,6 +50,7 @@ class Chernoff:
                 bounds += self._least(itertools.islice(self._sets(block, [], free), 1, None))
         return bounds
 
+    @np.errstate(over="ignore")
     def across(self, sender: int, receiver: int) -> Floats:
         """The same for the sets that the tie from one area to another feeds."""
         block = self.layout.block_of(sender, receiver)
@@ -57,6 +59,7 @@ class Chernoff:
         free = [area for area in block.areas if area not in (sender, receiver)]
         return self._least(self._sets(block, [receiver], free))
 
+    @np.errstate(over="ignore")
     def worth(self, block: TieBlock, entry: int) -> Floats:
         """The `Worth` of what one corridor asks of an area, before it is limited by outages."""
         (corridor,) = block.corridors

@@ -53,8 +53,7 @@ class RowSums:
         if len(loads) < _FEWEST_ROWS_FOR_CUTS or not has_bounds(self.system):
             return alone
         parts = np.array_split(loads, min(loads.size // _LOADS_AT_ONCE + 1, len(loads)))
-        with np.errstate(over="ignore"):
-            bounds = [found(Chernoff(self.system, layout, part)) for part in parts]
+        bounds = [found(Chernoff(self.system, layout, part)) for part in parts]
         return np.minimum(np.concatenate(bounds), alone)
 
     def is_light(self, most_areas: int) -> bool:
