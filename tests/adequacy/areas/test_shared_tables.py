@@ -167,7 +167,7 @@ def test_sums_along_a_band_keep_the_digits_of_every_row(rows, longest):
         tables[:, a + s : b + s] @ mass[a:b] for a, b, s in zip(first, stop, shift, strict=True)
     ]
     found = bands.band_sums(mass, tables, (first, stop, shift), WorkMeter())
-    assert found.T == near(np.array(expected), 1e-13)
+    assert near(np.array(expected), 1e-13) == found.T
 
 
 def test_many_rows_are_convolved_with_one_table_as_each_alone_is():

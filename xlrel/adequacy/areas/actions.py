@@ -12,7 +12,7 @@ import numpy as np
 
 from xlrel.adequacy.areas.budget import CALL, PASS
 from xlrel.adequacy.areas.chernoff import Chernoff, has_bounds
-from xlrel.adequacy.areas.distributions import RowBatch, RowDistribution
+from xlrel.adequacy.areas.distributions import RowBatch, RowDistribution, Worth
 from xlrel.adequacy.areas.layout import BlockTree, Capacities, TieBlock, joint_states, limits
 from xlrel.adequacy.areas.mesh import mesh_action
 from xlrel.adequacy.areas.system import AreaImbalances
@@ -73,8 +73,7 @@ class Actions:
             low, high = limits(capacities, area)
             return low, min(high, most) if len(terms) == 1 else high
 
-        bounded = self.deficits_only and len(terms) == 1 and self._has_bounds
-        worth = cache(partial(self._worth, block, entry)) if bounded else None
+        worth = self.worth(block, entry) if len(terms) == 1 else None
         widest = {
             a: batch.clip(each, *carried(block.widest, a), worth) for a, each in terms.items()
         }
@@ -98,9 +97,13 @@ class Actions:
         action = batch.mix((chance, in_state(capacities)) for chance, capacities in states)
         return batch.on_lattice(action) if self.system.resolution else action
 
+    def worth(self, block: TieBlock | None, entry: int) -> Worth | None:
+        """See `Chernoff.worth`."""
+        return cache(partial(self._worth, block, entry)) if self._has_bounds else None
+
     @cached_property
     def _has_bounds(self) -> bool:
-        return bool(self.batch.allowance) and has_bounds(self.system)
+        return self.deficits_only and bool(self.batch.allowance) and has_bounds(self.system)
 
     @cached_property
     def _chernoff(self) -> Chernoff:
@@ -108,7 +111,7 @@ class Actions:
         self.batch.meter.spend(100 * PASS * loads.size, loads.size, 20 * CALL * loads.shape[1])
         return Chernoff(self.system, self.layout, loads)
 
-    def _worth(self, block: TieBlock, entry: int) -> tuple[Floats, Floats]:
+    def _worth(self, block: TieBlock | None, entry: int) -> tuple[Floats, Floats]:
         tilts, logs = self._chernoff.tilts, self._chernoff.worth(block, entry)
         if self.batch.tally == "power":
             # The allowance is a probability, of states whose deficit may be the system's reach.
@@ -130,8 +133,9 @@ def area_deficit(system: AreaImbalances, area: int, rule: Rule, batch: RowBatch)
     # What one block asks can be met from another, so only a lone block's request is idle.
     blocks = system.layout.blocks_at[area]
     arriving = actions.on(area, most=0 if len(blocks) == 1 else np.inf)
-    if rule == "last" and (len(blocks) > 1 or any(len(block.areas) > 3 for block in blocks)):
-        arriving = [batch.clip(arriving, -system.layout.reach(area)[1], 0)]
+    if len(blocks) > 1 or (rule == "last" and any(len(block.areas) > 3 for block in blocks)):
+        low = -system.layout.reach(area)[1]
+        arriving = [batch.clip(arriving, low, 0, actions.worth(None, area))]
     cut = batch.cut([*arriving, system.imbalance(batch, area)], 0, 0)
     if tally == "probability":
         return cut.over

@@ -60,8 +60,11 @@ class Chernoff:
         return self._least(self._sets(block, [receiver], free))
 
     @np.errstate(over="ignore")
-    def worth(self, block: TieBlock, entry: int) -> Floats:
-        """The `Worth` of what one corridor asks of an area, before it is limited by outages."""
+    def worth(self, block: TieBlock | None, entry: int) -> Floats:
+        """The `Worth` of what one corridor asks of an area, before it is limited by outages; or
+        with none, of what all its blocks ask together."""
+        if block is None:
+            return floats(np.log(self._own[entry]))
         (corridor,) = block.corridors
         states = corridor.capacities(entry)
         failed = (p * np.exp(-self.tilts * c) for p, c in states if c < corridor.most(entry))

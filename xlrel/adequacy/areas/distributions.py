@@ -22,6 +22,8 @@ Worth = Callable[[], tuple[Floats, Floats]]
 
 # Past so many stretches, so many on the same points, or so many terms in one, they are laid out.
 _MOST_APART, _MOST_ALIKE, _MOST_TERMS = 24, 3, 12
+# Stretches that may only be asked for their tails are cheaper apart, but they take room.
+_MOST_HELD = 150
 # The rounding error of a running sum, and how much of it a difference of such sums may keep.
 _ROUNDING_OF_SUMS, _MOST_ROUNDING = 2e-15, 1e-11
 
@@ -124,7 +126,7 @@ class RowBatch:
         values = np.concatenate([a.values.T, b.values.T]).T
         mass = np.concatenate([a.mass.T, b.mass.T]).T
         stretches = a.stretches + b.stretches
-        if a.stretches and b.stretches:
+        if a.stretches and b.stretches and len(stretches) > _MOST_HELD:
             stretches = self._joined(stretches)
         return RowDistribution(*self.merged(values, mass), stretches, a.lost + b.lost)
 
@@ -169,7 +171,9 @@ class RowBatch:
 
     def merged(self, values: Floats, mass: Floats) -> tuple[Floats, Floats]:
         """Each row's distinct values that occur. Shorter rows are filled up with no mass."""
-        if values.shape[1] <= _MOST_APART and (values == values[:1]).all():
+        if values.shape[1] < 2 and mass.any():
+            return values, mass
+        if len(values) > 10 * values.shape[1] and (values == values[:1]).all():
             # Limits are the same in every row, and mostly differ from one another.
             kept = mass.any(axis=0)
             if (np.diff(np.sort(values[0, kept])) > self.slack / 4).all():
@@ -257,6 +261,14 @@ class RowBatch:
         high: float,
         worth: Worth | None = None,
     ) -> LimitedSum:
+        # Stretches are joined only where each would be added to more than one thing, or go on.
+        x, y = (
+            replace(own, stretches=self._joined(own.stretches))
+            if own.stretches
+            and len(other.stretches) + other.values.shape[1] // 2 + (low < high) > 1
+            else own
+            for own, other in ((x, y), (y, x))
+        )
         states = x.values.size * y.values.shape[1]
         self.meter.spend(4 * PASS * states, states)
         self.meter.expect(len(x.stretches) * len(y.stretches) * 4 * CALL)
@@ -287,7 +299,8 @@ class RowBatch:
             for value, chance in zip(points.values.T, points.mass.T, strict=True):
                 parts += (s.moved(value, chance).between(low, high, self) for s in other.stretches)
         scattered = self.merged(values.T, (mass * ~(under | over)).T)
-        return LimitedSum(RowDistribution(*scattered, self._joined(parts), lost), outside)
+        occurring = tuple(each for each in parts if (each.stop > each.first).any())
+        return LimitedSum(RowDistribution(*scattered, occurring, lost), outside)
 
     def _floor(
         self, whole: Stretch, low: float, high: float, worth: Worth | None
@@ -373,8 +386,7 @@ class RowBatch:
     def _joined(
         self, stretches: Sequence[Stretch], most_alike: int = _MOST_ALIKE
     ) -> tuple[Stretch, ...]:
-        """Without the empty ones. If there are many, those on the same points are added up."""
-        stretches = [each for each in stretches if (each.stop > each.first).any()]
+        """If there are many, those on the same points are added up."""
         crowded = len(stretches) > _MOST_APART or any(
             each.source.depth > _MOST_TERMS for each in stretches
         )
