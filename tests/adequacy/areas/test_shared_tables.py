@@ -170,6 +170,21 @@ def test_sums_along_a_band_keep_the_digits_of_every_row(rows, longest):
     assert near(np.array(expected), 1e-13) == found.T
 
 
+@pytest.mark.parametrize("longest", [20, 200])
+def test_sums_over_a_corner_are_those_of_each_rows_own_convolution(longest):
+    random = np.random.default_rng(longest)
+    mass, other, tables = np.exp(-np.arange(80.0)), random.random(300), random.random((2, 500))
+    edges, first, shift = random.integers(0, 80, (3, 50))
+    first += edges
+    stop = first + random.integers(1, longest, 50)
+    expected = [
+        tables[:, a + s : b + s] @ np.convolve(mass * (np.arange(80) >= edge), other)[a:b]
+        for edge, a, b, s in zip(edges, first, stop, shift, strict=True)
+    ]
+    found = bands.corner_sums(mass, other, tables, edges, (first, stop, shift), WorkMeter())
+    assert np.transpose(found) == near(np.array(expected), 1e-13)
+
+
 def test_many_rows_are_convolved_with_one_table_as_each_alone_is():
     random = np.random.default_rng(0)
     short, long = random.random((40, 90)), np.exp(-np.arange(300.0))[None]

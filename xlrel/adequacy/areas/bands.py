@@ -14,6 +14,8 @@ from xlrel.probability.arrays import Floats, Ints, floats
 
 # Longer sums are taken row by row, which copies nothing.
 _LONGEST_AT_ONCE = 96
+# If the stages of a running convolution have so few entries in all, they are all kept.
+_SMALL_TABLE = 50_000
 
 #: For each row: the first term, the stop, and the shift from a term to its entry in the tables.
 Spans = tuple[Ints, Ints, Ints]
@@ -101,23 +103,28 @@ def corner_sums(
     one running convolution serves them all.
     """
     first, stop, shift = spans
-    low, high, done = int(first.min()), int(stop.max()), len(mass)
+    low, terms, counts = int(first.min()), len(mass) - edges, stop - first
+    length, longest, most = int(stop.max()) - low, int(counts.max()), int(terms.max())
+    # Entry k - low of the convolution takes padded[k - low + j] * falling[j] for each j so far.
+    padded = windows(other[None], np.array([low - len(mass) + 1]), length + most)
+    falling, places = np.ascontiguousarray(mass[::-1]), first - low
+    if longest <= _LONGEST_AT_ONCE and most * length <= _SMALL_TABLE:
+        meter.spend(len(tables) * len(edges) * _row_work(longest), setup=2 * PASS * most * length)
+        stages = np.cumsum(falling[:most, None] * windows(padded, np.arange(most), length), axis=0)
+        places = places + (terms - 1) * length
+        return _plain_sums(stages.ravel(), tables, places, counts, first + shift)
     steps = len(np.unique(edges))
     meter.spend(
-        len(edges) * DOT + 3.0 * len(tables) * (stop - first).sum(dtype=float),
-        setup=(high - low) * (done - float(edges.min()) + PASS / 2 * steps) + 2 * DOT * steps,
+        len(edges) * DOT + 3 * len(tables) * float(counts.sum(dtype=float)),
+        setup=length * (most + PASS / 2 * steps) + 2 * DOT * steps,
     )
-    # Entry k - low of the convolution takes padded[k - low + j] * falling[j] for each j so far.
-    padded = windows(other[None], np.array([low - done + 1]), high - low + done)[0]
-    falling, running = np.ascontiguousarray(mass[::-1]), np.zeros(high - low)
     columns = tables[0] if len(tables) == 1 else np.ascontiguousarray(tables.T)
-    order = np.argsort(-edges)
-    rows = (len(mass) - edges, first - low, stop - first, first + shift)
-    found, taken = [], 0
-    for terms, i, n, j in zip(*(each[order].tolist() for each in rows), strict=True):
-        if terms > taken:
-            running += np.correlate(padded[taken : terms + high - low - 1], falling[taken:terms])
-            taken = terms
+    order, rows = np.argsort(terms), (terms, places, counts, first + shift)
+    running, found, taken = np.zeros(length), [], 0
+    for wanted, i, n, j in zip(*(each[order].tolist() for each in rows), strict=True):
+        if wanted > taken:
+            running += np.correlate(padded[0, taken : wanted + length - 1], falling[taken:wanted])
+            taken = wanted
         found.append(running[i : i + n].dot(columns[j : j + n]))
     sums = np.empty((len(tables), len(edges)))
     sums[:, order] = floats(found).T
