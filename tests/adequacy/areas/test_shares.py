@@ -73,3 +73,16 @@ def test_costs_must_cover_the_areas_and_cannot_be_given_twice():
         network.ask("EENS", cost=5)
     with pytest.raises(NoAnswerError, match="depends on who goes without"):
         replace(network, costs=[1, 2, 3]).ask("cost")
+
+
+@pytest.mark.parametrize(
+    ("header", "factor"),
+    [("Cost ($/MWh)", 1), ("VOLL (EUR/kWh)", 1000), ("Ущерб, руб/кВт·ч", 1000)],
+)
+def test_a_cost_is_converted_to_one_per_mwh(header, factor):
+    tables = Network.random("pair", 0).tables
+    costs = [["Area", header], ["A", 3], ["B", 3]]
+    found = call("REL_AREAS", *tables, "cost", area_costs=costs)
+    assert found == pytest.approx(3 * factor * call("REL_AREAS", *tables, "EENS"))
+    balances = [["Area", "Load", "Generation", header], ["A", 10, 8, 3]]
+    assert call("REL_SHARE_DEFICIT", balances, None, "damage") == pytest.approx(6 * factor)

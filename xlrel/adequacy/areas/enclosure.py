@@ -64,8 +64,8 @@ def bounds_of(bracket: Bracket, area: str | None, rule: Rule) -> Bounds:
     if any(solved.system.load_sds):
         raise NoAnswerError(
             phrase(
-                "Load SD: a normal error has no proven bounds in a system of this size. Give it "
-                "in steps, as from REL_LOAD_UNCERTAINTY."
+                "Load SD: here the sum over a normal error has no proven bounds. Give the "
+                "uncertainty in steps, as from REL_LOAD_UNCERTAINTY."
             )
         )
     return enclosed(best.system, worst.system)

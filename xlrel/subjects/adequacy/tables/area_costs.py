@@ -21,12 +21,14 @@ AREA_COSTS = Schema(
         BALANCES["Area"],
         replace(
             _COST,
-            help="The cost of a MWh of unserved energy in the area, in your currency.",
+            help="The cost of a MWh of unserved energy in the area, in your currency. A cost per "
+            "kWh is converted.",
             synonyms=f"{_COST.synonyms}, Cost of deficit, Cost per MWh",
             required=True,
         ),
     ),
     synonyms="Area cost, Area damage, Ущерб по зонам",
+    arrange=BALANCES.arrange,
 )
 
 

@@ -1,5 +1,6 @@
 """Areas given by their balance of load and generation: as a law, or as it is at one time."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -50,6 +51,16 @@ IMBALANCES = Schema(
     same_names=("Area",),
 )
 
+
+def _per_megawatt_hour(table: Table) -> Table:
+    """A cost may be in any currency, so only the energy in its header is looked at."""
+    heading = table.headings.get("Cost")
+    for energy, factor in ((r"kw\W?h|квт", 1000), (r"gw\W?h|гвт", 1 / 1000)):
+        if heading and table.has("Cost") and re.search(energy, heading.text.casefold()):
+            table.derive(heading, factor * table.numbers("Cost"))
+    return table
+
+
 BALANCES = Schema(
     "Balances",
     "The load and the available generation of each area at one time.",
@@ -75,6 +86,7 @@ BALANCES = Schema(
         ),
     ),
     synonyms="Area balances, Балансы",
+    arrange=_per_megawatt_hour,
 )
 
 
