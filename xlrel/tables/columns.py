@@ -12,7 +12,7 @@ from xlrel.tables.table import Table
 NAME = Column("Name", "A name of your choice.", synonyms="ID, Label, Название, Наименование, Имя")
 AREA = Column(
     "Area",
-    "The area that it belongs to.",
+    "The area that the item belongs to.",
     synonyms="Region, Zone, Район, Зона, Регион, Область, Узел, Энергосистема",
 )
 COUNT = Column(

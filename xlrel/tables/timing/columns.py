@@ -39,9 +39,15 @@ CLOCK_COLUMNS = (
     Column("Time", "The time of day, beside a date or alone.", synonyms="Время"),
     Column("Year", "The year, beside Month and Day or an hour of the year.", synonyms="Год"),
     Column("Day", "The day of the month, or of the year.", synonyms="День"),
-    Column("Hour", "From 0 if it begins the row, or from 1 if it ends it.", synonyms="Час"),
+    Column(
+        "Hour",
+        "The hour: counted from 0 if it begins the row, or from 1 if it ends it.",
+        synonyms="Час",
+    ),
     Column("Minute", "The minute of that hour.", synonyms="Минута"),
-    Column("Period", "The row's number in its day: 48 are half hours.", synonyms="Период"),
+    Column(
+        "Period", "The row's number within its day: 48 a day are half hours.", synonyms="Период"
+    ),
 )
 TIME_COLUMNS = {
     column.name: column

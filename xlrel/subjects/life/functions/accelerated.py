@@ -44,8 +44,8 @@ from xlrel.tables.text import quoted
 from xlrel.tables.time_units import time_unit
 
 MODEL = Choice(
-    "How life depends on stress. Arrhenius and Eyring take Temperature, inverse power Stress, "
-    "Arrhenius power Temperature and Stress, and Peck Temperature and Humidity.",
+    'The life-stress model. "Arrhenius" and "Eyring" use the column Temperature, "inverse power" '
+    'uses Stress, "Arrhenius power" both, and "Peck" Temperature and Humidity.',
     {
         "Arrhenius": "Аррениус",
         "Eyring": "Эйринг",
@@ -212,25 +212,36 @@ def _coefficient(name: str, help: str, hot: bool, synonyms: str) -> list[Result[
 
 _Table = partial(Result[AcceleratedQuery], listed=False)
 ALT = Results[AcceleratedQuery](
-    replace(_at_use("law")[0], help="The distribution in use, for any function that takes one."),
+    replace(
+        _at_use("law")[0],
+        help="The life distribution at the stress in use, for any function that takes one.",
+    ),
     Result("use", "The stress in use, as it was read.", lambda q: q.label(q.use)),
     *_at_use("family", "bounds"),
     *with_bounds(
         "shape",
-        "Common to all levels: the Weibull shape, or the lognormal sigma.",
+        "The shape that all stress levels share: the Weibull shape, or the lognormal sigma.",
         _shape,
         lambda q: q.bounds.parameter(q.shape_name),
         synonyms="beta",
     ),
-    *_coefficient("activation energy", "Ea, in eV.", True, "Ea"),
+    *_coefficient("activation energy", "The activation energy Ea, in eV.", True, "Ea"),
     *_coefficient(
-        "exponent", "n: life is in proportion to the stress to the power -n.", False, "n"
+        "exponent",
+        "The exponent n: life is in proportion to the stress to the power -n.",
+        False,
+        "n",
     ),
     *_at_use("eta", "rate", "mu", "sigma", "MTTF", "B10"),
-    Result("log likelihood", "Of the data under the model.", lambda q: q.test.log_likelihood),
+    Result(
+        "log likelihood",
+        "The log likelihood of the data under the model.",
+        lambda q: q.test.log_likelihood,
+    ),
     Result(
         "shape p",
-        "Of the test that all levels share a shape. Below 0.05, suspect another failure mechanism.",
+        "The p-value of the test that all levels share a shape. Below 0.05, suspect another "
+        "failure mechanism.",
         lambda q: q.test.common_shape.p,
         applies=lambda q: q.test.levels.shape[1] <= MOST_SETS,
     ),
@@ -245,16 +256,20 @@ ALT = Results[AcceleratedQuery](
         "points", "The failures of each level, for one probability plot.", AcceleratedQuery.points
     ),
     _Table(
-        "lines", "The model's line in use and at each level, on that plot.", AcceleratedQuery.lines
+        "lines",
+        "The model's line in use and at each level, for a probability plot.",
+        AcceleratedQuery.lines,
     ),
     _Table(
         "life against stress",
-        "B10 with bounds, and the median, over the range of each stress. The other is as in use.",
+        "A table of the B10 life with bounds, and the median life, over the range of each "
+        "stress. Any other stress is as in use.",
         AcceleratedQuery.curve,
     ),
     _Table(
         "failures against stress",
-        "The failures on that chart. With two stresses, each time is carried to the other's use.",
+        "The failures, for a chart of life against stress. With two stresses, each time is "
+        "converted to the use level of the other.",
         AcceleratedQuery.failures,
     ),
     timed=True,
@@ -276,14 +291,15 @@ def alt(
     use: Annotated[
         Sequence[Cell],
         UseLevels(
-            "The stress in service, or a pair in the model's order. A number is in the unit of its "
-            'column. Text may name its own, or the column: "55 °C; 12 V", "Temperature=55".'
+            "The stress in service, or two in the model's order. A number is in the unit of "
+            'its column. Text may name a unit or the column: "55 °C; 12 V", "Temperature=55".'
         ),
     ],
     family: Annotated[str, ALT_FAMILY] = "Weibull",
     confidence: Level = 0.95,
 ) -> AcceleratedQuery:
-    """Analyse an accelerated life test, and give the life at the stress in service.
+    """The life at the stress in service, from an accelerated life test (ALT), with confidence
+    bounds.
 
     The shape is the same at all levels. With T in kelvins, the logarithm of the scale is a + Ea/kT
     (Arrhenius), a - ln T + Ea/kT (Eyring), a - n ln S (inverse power), or a + Ea/kT - n ln S

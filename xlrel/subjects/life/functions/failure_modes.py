@@ -116,8 +116,8 @@ def _of_series(end: str, series: Callable[[ModeQuery], ModesInSeries]) -> list[R
 
 
 _HELP = {
-    "law": "The distribution of the modes in series, or that of the mode.",
-    "B10": "The time by which 10% fail: by any mode, or by the mode acting alone.",
+    "law": "The life distribution with all failure modes, or that of the named mode acting alone.",
+    "B10": "The B10 life, by which 10% fail: by any mode, or by the named mode acting alone.",
     "MTTF": "The mean life: with all modes, or with the mode acting alone.",
     "law without": "The distribution if the mode were designed out.",
     "B10 without": "The B10 life if the mode were designed out.",
@@ -162,7 +162,11 @@ MODES = Results[ModeQuery](
     ),
     *_of_series(" without", lambda query: query.rest),
     _Table("points", "The failures of each mode, for one probability plot.", ModeQuery.points),
-    _Table("lines", "The line of each mode on that plot, and of all together.", ModeQuery.lines),
+    _Table(
+        "lines",
+        "The line of each mode, and of all together, for a probability plot.",
+        ModeQuery.lines,
+    ),
     default="table",
     timed=True,
 )
@@ -179,11 +183,15 @@ MODES = Results[ModeQuery](
 )
 def fit_modes(
     life_data: SortedData,
-    mode: Annotated[str, Text("One of the names in Mode; else all modes together.")] = "",
+    mode: Annotated[
+        str,
+        Text("One failure mode, as it is named in the column Mode. Default: all modes together."),
+    ] = "",
     family: Annotated[str, family_among([*MODE_FAMILIES, "best"])] = "Weibull",
     confidence: Level = 0.95,
 ) -> ModeQuery:
-    """Fit each of some competing failure modes, and combine them into the life of the unit.
+    """Fits a life distribution to each competing failure mode, and combines them into the life of
+    the unit.
 
     The column Mode names how each unit failed. A mode is fitted with the other modes' failures as
     suspensions, so the modes are taken to be independent. One with fewer failures than parameters

@@ -25,7 +25,8 @@ from xlrel.tables.time_units import time_unit
 History = Annotated[
     RepairHistory,
     TableOf(
-        "System, Time and Status: each repair, and each system's end.",
+        "The repair history: a table of System, Time (its age) and Status, with a failed row for "
+        "each repair and a suspended row where each system's records end.",
         REPAIR_HISTORY,
         history_of,
         unit=time_unit,
@@ -95,7 +96,7 @@ class Recurrence:
 MCF = Results[Recurrence](
     Result(
         "table",
-        "The MCF with its bounds at each age of a repair.",
+        "A table of the mean cumulative function (MCF) with its bounds, at each age with a repair.",
         Recurrence.columns,
         listed=False,
     ),
@@ -106,10 +107,23 @@ MCF = Results[Recurrence](
         applies=lambda r: r.ages.size == 1,
     ),
     Result(
-        "MCF error", "Its standard error.", Recurrence.error, applies=lambda r: r.ages.size == 1
+        "MCF error",
+        "The standard error of the MCF.",
+        Recurrence.error,
+        applies=lambda r: r.ages.size == 1,
     ),
-    Result("lower", "Its lower bound.", lambda r: r.bound(0), applies=lambda r: r.ages.size == 1),
-    Result("upper", "Its upper bound.", lambda r: r.bound(1), applies=lambda r: r.ages.size == 1),
+    Result(
+        "lower",
+        "The lower confidence bound on the MCF.",
+        lambda r: r.bound(0),
+        applies=lambda r: r.ages.size == 1,
+    ),
+    Result(
+        "upper",
+        "The upper confidence bound on the MCF.",
+        lambda r: r.bound(1),
+        applies=lambda r: r.ages.size == 1,
+    ),
     Result(
         "last age",
         "The age up to which some system was always watched.",
@@ -127,12 +141,19 @@ MCF = Results[Recurrence](
 def mcf(
     history: History,
     time: Annotated[
-        Floats | None, Numbers("The age to read it at; else the last age.", FROM_ZERO, TIME)
+        Floats | None,
+        Numbers(
+            "The age at which to read the MCF, or a range of ages. Default: the last age "
+            "observed; in the table, each age with a repair.",
+            FROM_ZERO,
+            TIME,
+        ),
     ] = None,
     confidence: Level = 0.95,
     sides: Sides = "two-sided",
 ) -> Recurrence:
-    """The mean cumulative function of a fleet: repairs per system by age, with bounds.
+    """The mean cumulative function (MCF) of a fleet: the mean number of repairs per system by each
+    age, with confidence bounds.
 
     It assumes no model. A curve that bends upwards shows wear-out. The error is the robust one of
     Lawless and Nadeau, and needs some twenty systems to be trusted.
@@ -176,35 +197,58 @@ _AtAge = partial(Result[FleetGrowth], applies=lambda g: g.ages.size == 1)
 _Coefficient = partial(Result[FleetGrowth], time_unit="{1}^shape")
 FLEET_GROWTH = Results[FleetGrowth](
     Result(
-        "shape", "Above 1, repairs come faster with age.", lambda g: g.model.shape, synonyms="beta"
+        "shape",
+        "The shape (beta) of the power law: above 1, repairs come faster with age.",
+        lambda g: g.model.shape,
+        synonyms="beta",
     ),
-    Result("shape lower", "Its lower bound.", lambda g: g.model.parameter("shape")[0]),
-    Result("shape upper", "Its upper bound.", lambda g: g.model.parameter("shape")[1]),
+    Result("shape lower", "The lower bound on shape.", lambda g: g.model.parameter("shape")[0]),
+    Result("shape upper", "The upper bound on shape.", lambda g: g.model.parameter("shape")[1]),
     _Coefficient(
-        "coefficient", "The factor on t^shape.", lambda g: g.model.repairs(1), synonyms="lambda"
+        "coefficient",
+        "The coefficient (lambda) in: mean failures by time t = coefficient × t^shape.",
+        lambda g: g.model.repairs(1),
+        synonyms="lambda",
     ),
     _Coefficient(
-        "coefficient lower", "Its lower bound.", lambda g: g.model.repairs_bounds(1)[0, 0]
+        "coefficient lower",
+        "The lower bound on coefficient.",
+        lambda g: g.model.repairs_bounds(1)[0, 0],
     ),
     _Coefficient(
-        "coefficient upper", "Its upper bound.", lambda g: g.model.repairs_bounds(1)[1, 0]
+        "coefficient upper",
+        "The upper bound on coefficient.",
+        lambda g: g.model.repairs_bounds(1)[1, 0],
     ),
     Result("bounds", "The method, level and sides of the bounds.", lambda g: g.model.label),
-    Result("trend", "Improving, worsening or none shown.", FleetGrowth.trend),
-    Result("trend p", "The two-sided p-value of a constant rate.", lambda g: g.model.trend_p),
-    _AtAge(
-        "repairs", "The mean repairs per system by that age.", lambda g: g.model.repairs(g.ages)
+    Result(
+        "trend", "The trend in the failures: improving, worsening or none shown.", FleetGrowth.trend
     ),
-    _AtAge("repairs lower", "Its lower bound.", lambda g: g.bound(0)),
-    _AtAge("repairs upper", "Its upper bound.", lambda g: g.bound(1)),
+    Result(
+        "trend p",
+        "The two-sided p-value of the test for a constant failure intensity. A small one "
+        "shows a trend.",
+        lambda g: g.model.trend_p,
+    ),
+    _AtAge(
+        "repairs",
+        "The mean number of repairs per system by the given age.",
+        lambda g: g.model.repairs(g.ages),
+    ),
+    _AtAge("repairs lower", "The lower bound on repairs.", lambda g: g.bound(0)),
+    _AtAge("repairs upper", "The upper bound on repairs.", lambda g: g.bound(1)),
     _AtAge(
         "intensity",
-        "Repairs per system and unit of time, at that age.",
+        "The repair intensity: repairs per system and unit of time, at the given age.",
         lambda g: g.model.fit.law.hazard(g.ages),
         synonyms="ROCOF, failure intensity",
         time_unit=A_RATE,
     ),
-    Result("log likelihood", "At the estimate.", lambda g: g.model.fit.log_likelihood),
+    Result(
+        "log likelihood",
+        "The log likelihood of the data under the model.",
+        lambda g: g.model.fit.log_likelihood,
+    ),
     Result(
         "law",
         "The distribution of the time to a system's first failure.",
@@ -225,11 +269,18 @@ def fleet_growth(
     history: History,
     confidence: Level = 0.95,
     time: Annotated[
-        Floats | None, Numbers("The age for repairs and intensity; else the last.", FROM_ZERO, TIME)
+        Floats | None,
+        Numbers(
+            "The age at which to give the repairs and the intensity, or a range of ages. "
+            "Default: the greatest age in the data.",
+            FROM_ZERO,
+            TIME,
+        ),
     ] = None,
     sides: Sides = "two-sided",
 ) -> FleetGrowth:
-    """One power law (Crow-AMSAA) for the repairs of a fleet, with bounds and a test for a trend.
+    """Whether a fleet's repairs come faster or slower with age: one power law (Crow-AMSAA) for all
+    its systems, with bounds and a test for a trend.
 
     The mean number of repairs per system by the age t is coefficient × t^shape. A repair leaves a
     system as old as it was. If some systems fail much more than others, the bounds are too narrow.

@@ -79,13 +79,25 @@ FORECAST = Results[Outlook](
         "The expected number of failures within the horizon.",
         lambda o: o.forecast.failures(o.horizon),
     ),
-    Result("lower", "Its lower bound, if the distribution is right.", lambda o: o.bounds[0]),
-    Result("upper", "Its upper bound, if the distribution is right.", lambda o: o.bounds[1]),
     Result(
-        "overall lower", "Its lower bound, with the uncertainty of the fit.", lambda o: o.overall[0]
+        "lower",
+        "The lower prediction bound on the failures, if the distribution is right.",
+        lambda o: o.bounds[0],
     ),
     Result(
-        "overall upper", "Its upper bound, with the uncertainty of the fit.", lambda o: o.overall[1]
+        "upper",
+        "The upper prediction bound on the failures, if the distribution is right.",
+        lambda o: o.bounds[1],
+    ),
+    Result(
+        "overall lower",
+        "The lower prediction bound on the failures, with the uncertainty of the fit.",
+        lambda o: o.overall[0],
+    ),
+    Result(
+        "overall upper",
+        "The upper prediction bound on the failures, with the uncertainty of the fit.",
+        lambda o: o.overall[1],
     ),
     Result("units", "The units still running, within warranty.", lambda o: o.forecast.units),
     Result(
@@ -97,7 +109,12 @@ FORECAST = Results[Outlook](
     default="failures",
 )
 HORIZON = Number("How far ahead to look, in the unit of the ages.", POSITIVE, TIME)
-WARRANTY = Number("The age past which failures do not count; else all count.", POSITIVE, TIME)
+WARRANTY = Number(
+    "The length of the warranty: failures at a greater age are not counted. Default: all are "
+    "counted.",
+    POSITIVE,
+    TIME,
+)
 
 
 @cell_function(
@@ -113,7 +130,8 @@ def forecast(
     life_data: Annotated[
         tuple[LifeData, Floats, Floats],
         TableOf(
-            "The units, with those still running as suspensions.",
+            "The life data: a table of Time (each unit's age) and Status, in which the units "
+            "still running are suspensions.",
             LIFE_DATA,
             running_of,
             unit=time_unit,
@@ -122,13 +140,17 @@ def forecast(
     horizon: Annotated[float, HORIZON],
     warranty: Annotated[float, WARRANTY] = math.inf,
     confidence: Annotated[
-        float, Number("The level of the two bounds together; else 0.95.", BETWEEN_ZERO_AND_ONE)
+        float,
+        Number(
+            "The two-sided confidence level of the prediction bounds. Default 0.95.",
+            BETWEEN_ZERO_AND_ONE,
+        ),
     ] = 0.95,
     periods: Annotated[
         int,
         Number(
-            "How many periods the table has. Else one for each unit of a whole horizon up to "
-            f"{_WHOLE_PERIODS}, and otherwise {_ELSE_PERIODS}.",
+            'The number of periods in the result "table". Default: one for each unit of time if '
+            f"the horizon is a whole number up to {_WHOLE_PERIODS}, and otherwise {_ELSE_PERIODS}.",
             Bounds(least=1, most=MOST_PERIODS, whole=True),
         ),
     ] = 0,
@@ -150,8 +172,9 @@ def forecast(
 
 
 RETURN_AGES = Choice(
-    "At the end of its period, as is customary, if left out. Within its period is the sounder: "
-    "with few periods, the first makes the shape too steep and forecasts too high.",
+    'When a returned unit failed: at the "end of period", as is customary, or "within period", '
+    "which is sounder. With few periods the custom makes the shape too steep and forecasts too "
+    "high.",
     {"end of period": "exact, end", "within period": "interval, intervals, within"},
 )
 
@@ -167,16 +190,20 @@ def nevada(
     chart: Annotated[
         WarrantyChart,
         Range(
-            "Shipments by period, and their returns in each later one.", read_chart, WARRANTY_CHART
+            "The warranty chart: a row for each period of shipment, with Period, Shipped, and a "
+            "column of returns for each later period.",
+            read_chart,
+            WARRANTY_CHART,
         ),
     ],
     return_ages: Annotated[str, RETURN_AGES] = "end of period",
 ) -> Rows:
-    """A warranty chart (Nevada chart) as life data for REL_FIT and REL_FORECAST. Ages are periods.
+    """Turns a warranty chart (Nevada chart) into life data for REL_FIT and REL_FORECAST, with ages
+    counted in periods.
 
     The period after shipment is age 1. If any unit is returned in its period of shipment, that
-    period is age 1 instead, for all. Units not returned are suspended at the last period that
-    has a figure.
+    period is age 1 instead, for all. Units not returned are suspended at the last period that has a
+    figure.
     """
     within = return_ages == "within period"
     failed = [[age, "failed", n, age - 1] for age, n in enumerate(chart.returned, 1) if n]

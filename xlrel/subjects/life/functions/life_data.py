@@ -46,33 +46,38 @@ _FAMILIES = {
 
 
 def family_among(names: Iterable[str]) -> Choice:
-    about = "The family of distributions; Weibull if left out."
+    about = "The family of distributions to fit."
     return Choice(about, {name: _FAMILIES[name] for name in names})
 
 
 FAMILY = Choice(
-    "The family of distributions: Weibull if left out, or best for the lowest AICc among the "
-    "first six.",
+    "The distribution to fit; best picks the lowest AICc of the first six.",
     _FAMILIES,
 )
-LEVEL = Number("The confidence level; 0.95 if left out.", BETWEEN_ZERO_AND_ONE)
+LEVEL = Number(
+    "The confidence level of the bounds, between 0 and 1. Default 0.95.", BETWEEN_ZERO_AND_ONE
+)
 SIDES = Choice(
-    "Two-sided if left out. One-sided, each bound holds on its own at the confidence level.",
+    '"two-sided" bounds hold together at the confidence level; "one-sided" bounds each hold at '
+    "that level on their own.",
     {"two-sided": "two, 2, both", "one-sided": "one, 1, lower, upper"},
 )
 BOUNDS = Choice(
-    "Fisher if left out. Likelihood ratio is the sounder with few failures.",
+    'The method of the confidence bounds: "Fisher" matrix, or "likelihood ratio", which is '
+    "sounder with few failures.",
     {"Fisher": "Fisher matrix, FM, Wald", "likelihood ratio": "LR, likelihood, profile"},
 )
 FIXED_SHAPE = Number(
-    "A Weibull, gamma or loglogistic shape to hold fixed; else it is estimated.", POSITIVE
+    "A known Weibull, gamma or loglogistic shape to hold fixed. Default: the shape is estimated "
+    "from the data.",
+    POSITIVE,
 )
 _METHODS = {
     name: name
     for name in (phrase("maximum likelihood"), phrase("regression on X"), phrase("regression on Y"))
 }
 METHOD = Choice(
-    "Maximum likelihood if left out, or a rank regression, which gives no bounds.",
+    "How to fit: by maximum likelihood, or by rank regression, which gives no confidence bounds.",
     {
         "maximum likelihood": "MLE, ML",
         "regression on X": "RRX, rank regression, rank regression on X, regression",
@@ -81,7 +86,14 @@ METHOD = Choice(
 )
 
 Lives = Annotated[
-    LifeData, TableOf("Time, and Status if any survive.", LIFE_DATA, life_data_of, unit=time_unit)
+    LifeData,
+    TableOf(
+        "The life data: a table of Time and Status (failed or suspended), and optionally "
+        "Count. Without Status, every row is a failure.",
+        LIFE_DATA,
+        life_data_of,
+        unit=time_unit,
+    ),
 ]
 Family = Annotated[str, FAMILY]
 Level = Annotated[float, LEVEL]
@@ -91,8 +103,8 @@ FixedShape = Annotated[float, FIXED_SHAPE]
 Ranks = Annotated[
     paper.Ranks,
     Choice(
-        "Plotting positions: Benard's (rank - 0.3) / (n + 0.4) if left out, which is within "
-        "0.002 of the exact median rank; median; or mean, rank / (n + 1).",
+        'The plotting positions: "Benard" is (rank - 0.3) / (n + 0.4), within 0.002 of the exact '
+        '"median" rank; "mean" is rank / (n + 1).',
         {"Benard": "Bernard", "median": "exact", "mean": ""},
     ),
 ]
@@ -155,15 +167,16 @@ _TOO_FEW = phrase("AICc needs two more units than parameters.")
 _TIME_UNITS = dict.fromkeys(("eta", "location", "mean", "sd", "MTTF", "B10"), A_TIME)
 _TIME_UNITS |= {"rate": A_RATE, "mu": "ln {0}"}
 _PARAMETERS = {
-    "shape": "Of a Weibull or gamma fit, above 1 means wear-out.",
+    "shape": "The shape parameter (beta). In a Weibull or gamma fit, above 1 means wear-out.",
     "eta": "The Weibull characteristic life; loglogistic median.",
     "location": "The time before which nothing fails, in Weibull 3.",
     "rate": "The exponential or gamma rate.",
     "mu": "The lognormal mean of ln t, or the time of the extreme value peak.",
     "sigma": "The lognormal standard deviation of ln t, or the extreme value scale.",
-    "mean": "The normal law's mean.",
-    "sd": "The normal law's standard deviation.",
-    "share": "Of the units: those of part 1 of a mixture, or those that can ever fail.",
+    "mean": "The mean of the normal distribution.",
+    "sd": "The standard deviation of the normal distribution.",
+    "share": "The share of the units in part 1 of a mixture or, in a defective Weibull, the share "
+    "that can ever fail.",
     "shape 1": "The shape of part 1 of a mixture, which has the smaller eta.",
     "eta 1": "The characteristic life of part 1.",
     "shape 2": "The shape of part 2.",
@@ -191,12 +204,12 @@ class _FitResults(Results[FitBounds]):
 FIT = _FitResults(
     Result(
         "law",
-        "The fitted law, for any function that takes one.",
+        "The fitted distribution, for any function that takes one.",
         lambda b: b.fit.law,
         time_unit=A_TIME,
     ),
     Result("family", "The family that was fitted.", lambda b: b.fit.family),
-    Result("method", "How it was fitted.", lambda b: _METHODS[b.fit.method], in_words=True),
+    Result("method", "The method of fitting.", lambda b: _METHODS[b.fit.method], in_words=True),
     Result(
         "bounds", "The method, level and sides of the bounds.", lambda b: b.label, in_words=True
     ),
@@ -214,15 +227,23 @@ FIT = _FitResults(
     *with_bounds("MTTF", "The mean life.", lambda b: b.fit.law.mean, FitBounds.mean, False),
     *with_bounds(
         "B10",
-        "The time by which 10% fail.",
+        "The B10 life: the time by which 10% fail.",
         lambda b: float(b.fit.law.life(0.9)),
         lambda b: b.life(0.9),
         False,
     ),
-    Result("log likelihood", "Of the data under the law.", lambda b: b.fit.log_likelihood),
+    Result(
+        "log likelihood",
+        "The log likelihood of the data under the fitted distribution.",
+        lambda b: b.fit.log_likelihood,
+    ),
     Result("AICc", "Akaike's criterion for small samples: lower is better.", _aicc),
     Result("BIC", "The Bayesian criterion: lower is better.", lambda b: b.fit.bic),
-    Result("correlation", "Of the plotted points, in a regression.", _correlation),
+    Result(
+        "correlation",
+        "The correlation coefficient of the plotted points, in a rank regression.",
+        _correlation,
+    ),
     Result("failures", "The number of failed units.", lambda b: b.fit.data.failures),
     Result("units", "The number of units, failed or suspended.", lambda b: b.fit.data.units),
     Result(
@@ -257,7 +278,8 @@ def fit(
     sides: Sides = "two-sided",
     ranks: Ranks = "Benard",
 ) -> FitBounds:
-    """Fit a life law to failures and suspensions, with bounds on its parameters.
+    """Fits a life distribution, such as the Weibull, to failures and suspensions, with confidence
+    bounds on its parameters.
 
     Right, left and interval censoring and grouped counts can be mixed. Data with no finite
     estimate, such as no failures or all at one time, gives #N/A, and REL_WHY says why.
@@ -294,19 +316,28 @@ _OfBand = partial(Result[ConfidenceBand], listed=False)
 _BAND_LABEL = _OfBand("bounds", FIT.by_name["bounds"].help, lambda b: b.bounds.label)
 FIT_RELIABILITY = Results[ConfidenceBand](
     _OfBand("table", "Each time, its reliability and both bounds.", lambda b: b.rows(np.exp)),
-    _OfBand("reliability", "The estimate.", lambda b: np.exp(b.estimates), synonyms="estimate"),
+    _OfBand(
+        "reliability",
+        "The estimated reliability.",
+        lambda b: np.exp(b.estimates),
+        synonyms="estimate",
+    ),
     _OfBand("lower", "The lower bound on reliability.", lambda b: np.exp(b.ends[0])),
     _OfBand("upper", "The upper bound on reliability.", lambda b: np.exp(b.ends[1])),
     _OfBand("unreliability", "The probability of failing.", lambda b: -np.expm1(b.estimates)),
-    _OfBand("unreliability lower", "Its lower bound.", lambda b: -np.expm1(b.ends[1])),
-    _OfBand("unreliability upper", "Its upper bound.", lambda b: -np.expm1(b.ends[0])),
+    _OfBand(
+        "unreliability lower", "The lower bound on unreliability.", lambda b: -np.expm1(b.ends[1])
+    ),
+    _OfBand(
+        "unreliability upper", "The upper bound on unreliability.", lambda b: -np.expm1(b.ends[0])
+    ),
     _BAND_LABEL,
     default="table",
     timed=True,
 )
 FIT_LIFE = Results[ConfidenceBand](
     _OfBand("table", "Each share, its life and both bounds.", ConfidenceBand.rows),
-    _OfBand("life", "The estimate.", lambda b: b.estimates, synonyms="estimate"),
+    _OfBand("life", "The estimated life.", lambda b: b.estimates, synonyms="estimate"),
     _OfBand("lower", "The lower bound on the life.", lambda b: b.ends[0]),
     _OfBand("upper", "The upper bound on the life.", lambda b: b.ends[1]),
     _BAND_LABEL,
@@ -340,7 +371,9 @@ def fit_reliability(
     bounds: Bounds = "Fisher",
     sides: Sides = "two-sided",
 ) -> ConfidenceBand:
-    """The reliability at a time, with confidence bounds, from a maximum-likelihood fit."""
+    """The reliability at a time, with confidence bounds, from a maximum-likelihood fit to life
+    data.
+    """
     fitted = fit(life_data, family, confidence, shape=shape, bounds=bounds, sides=sides)
     return reliability_band(fitted, time)
 
@@ -360,7 +393,9 @@ def fit_life(
     bounds: Bounds = "Fisher",
     sides: Sides = "two-sided",
 ) -> ConfidenceBand:
-    """A B-life or gamma-percent life, with confidence bounds, from a maximum-likelihood fit."""
+    """The B10 life, or any other B-life or gamma-percent life, with confidence bounds, from a
+    maximum-likelihood fit to life data.
+    """
     fitted = fit(life_data, family, confidence, shape=shape, bounds=bounds, sides=sides)
     return life_band(fitted, surviving)
 
@@ -390,7 +425,9 @@ _OfRanking = partial(Result[dict[str, Any]], listed=False)
 RANKING = Results[dict[str, Any]](
     _OfRanking("table", "Every family, from the lowest AICc up.", _ranking_rows),
     _OfRanking("family", "The best family.", lambda r: fitting.best_of(r).family),
-    _OfRanking("law", "The best family's law.", lambda r: fitting.best_of(r).law),
+    _OfRanking(
+        "law", "The fitted distribution of the best family.", lambda r: fitting.best_of(r).law
+    ),
     default="table",
     timed=True,
 )
@@ -402,13 +439,15 @@ def fit_ranking(
     families: Annotated[
         str,
         Choice(
-            "Basic if left out: the six that best chooses from. All adds the loglogistic, "
-            "smallest extreme value, Weibull mixture and defective Weibull.",
+            'The families to compare. "basic": Weibull, exponential, lognormal, normal, gamma '
+            'and Weibull 3. "all" adds loglogistic, smallest extreme value, Weibull mixture and '
+            "defective Weibull.",
             ("basic", "all"),
         ),
     ] = "basic",
 ) -> dict[str, Any]:
-    """Fit the families and rank them by AICc, the best first.
+    """Which distribution fits life data best: fits each family and ranks them by AICc (Akaike's
+    criterion), the best first.
 
     The data hardly tells apart families that are within 2 of the best. A family with no estimate
     has #N/A and the reason in its own row.
@@ -424,7 +463,8 @@ def fit_ranking(
     ),
 )
 def plot_points(life_data: Lives, family: Family = "Weibull", ranks: Ranks = "Benard") -> Rows:
-    """The points of a probability plot: each failure's time, rank and share failed.
+    """The points of a probability plot, such as a Weibull plot: each failure's time, rank and share
+    failed.
 
     X and Y place them on the family's paper. X is ln t, or t for the normal and extreme value
     families. Y is the normal score for the normal and lognormal, the log odds for the loglogistic,
@@ -483,18 +523,26 @@ class SurvivalCurve:
 _OfCurve = partial(Result[SurvivalCurve], listed=False)
 KAPLAN_MEIER = Results[SurvivalCurve](
     _OfCurve(
-        "table", "Reliability and its bounds at each failure, or at time.", SurvivalCurve.rows
+        "table",
+        "A table of the reliability and its bounds at each failure, or at the given times.",
+        SurvivalCurve.rows,
     ),
-    _OfCurve("reliability", "The estimate.", lambda s: s.column(0), synonyms="estimate"),
-    _OfCurve("lower", "Its lower bound.", lambda s: s.column(1)),
-    _OfCurve("upper", "Its upper bound.", lambda s: s.column(2)),
+    _OfCurve(
+        "reliability", "The estimated reliability.", lambda s: s.column(0), synonyms="estimate"
+    ),
+    _OfCurve("lower", "The lower bound on reliability.", lambda s: s.column(1)),
+    _OfCurve("upper", "The upper bound on reliability.", lambda s: s.column(2)),
     _OfCurve("bounds", FIT.by_name["bounds"].help, lambda s: s.label),
     _OfCurve(
-        "median", "The first time with a reliability of 0.5 or less.", lambda s: s.curve.median
+        "median",
+        "The median life: the first time with a reliability of 0.5 or less.",
+        lambda s: s.curve.median,
     ),
     _OfCurve("MTTF", "The mean life, if the longest life is a failure.", lambda s: s.curve.mean),
     _OfCurve(
-        "given age", "The curve is for units that reach this age.", lambda s: s.curve.times[0]
+        "given age",
+        "The age at which the curve starts: it is for the units that reach this age.",
+        lambda s: s.curve.times[0],
     ),
     default="table",
     timed=True,
@@ -511,14 +559,23 @@ def kaplan_meier(
     confidence: Level = 0.95,
     sides: Sides = "two-sided",
     time: Annotated[
-        Floats | None, Numbers("Times to read the curve at; else every failure.", FROM_ZERO, TIME)
+        Floats | None,
+        Numbers(
+            "The times at which to read the curve. Default: at every failure.", FROM_ZERO, TIME
+        ),
     ] = None,
     given_age: Annotated[
         float,
-        Number("The age that the curve starts from; else the earliest entry.", POSITIVE, TIME),
+        Number(
+            "For conditional reliability: an age that the units have survived, where the "
+            "curve starts. Default: the earliest Entry age, or 0.",
+            POSITIVE,
+            TIME,
+        ),
     ] = 0,
 ) -> SurvivalCurve:
-    """The Kaplan-Meier estimate of reliability, with bounds. It assumes no law.
+    """The Kaplan-Meier estimate of reliability from life data, with confidence bounds. It assumes
+    no distribution.
 
     If no unit was watched from new, it is the reliability of units that have reached the earliest
     entry age. It stops at an age at which no unit was watched. The table's Note says so.

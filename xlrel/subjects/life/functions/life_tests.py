@@ -26,12 +26,26 @@ ITEMS = Number("The number of items on test.", WHOLE_FROM_ONE)
 Items = Annotated[int, ITEMS]
 Counts = Annotated[
     Table,
-    TableOf("Time, Failures or Total failures, and any Suspensions.", INSPECTIONS, unit=time_unit),
+    TableOf(
+        "The failures counted at each inspection: a table of Time, Failures (or Total "
+        "failures) and any Suspensions.",
+        INSPECTIONS,
+        unit=time_unit,
+    ),
 ]
-Allowed = Annotated[int, Number("The failures allowed in the test; else none.", WHOLE)]
-Sure = Annotated[float, Number("The one-sided confidence, such as 0.9.", BETWEEN_ZERO_AND_ONE)]
-Goal = Annotated[float, Number("The reliability to demonstrate.", BETWEEN_ZERO_AND_ONE)]
-KnownShape = Annotated[float, Number("The Weibull shape, taken as known; else 1.", POSITIVE)]
+Allowed = Annotated[
+    int, Number("The number of failures that the test allows, or had. Default 0.", WHOLE)
+]
+Sure = Annotated[
+    float, Number("The one-sided confidence level, such as 0.9.", BETWEEN_ZERO_AND_ONE)
+]
+Goal = Annotated[
+    float, Number("The reliability to demonstrate, such as 0.95.", BETWEEN_ZERO_AND_ONE)
+]
+KnownShape = Annotated[
+    float,
+    Number("The Weibull shape, taken as known. Default 1: a constant failure rate.", POSITIVE),
+]
 
 Tested = tuple[Inspections, Survivors]
 
@@ -59,23 +73,43 @@ def _intervals(tested: Tested) -> Rows:
 
 
 LIFE_TEST = Results[Tested](
-    Result("table", "The indices of every interval.", _intervals, listed=False),
+    Result(
+        "table",
+        "A table of the reliability, density and hazard in each interval.",
+        _intervals,
+        listed=False,
+    ),
     Result(
         "reliability",
         "The share surviving at the last inspection.",
         lambda t: t[0].reliability[-1],
     ),
-    Result("unreliability", "The share failed by then.", lambda t: t[0].unreliability[-1]),
+    Result(
+        "unreliability",
+        "The share failed by the last inspection.",
+        lambda t: t[0].unreliability[-1],
+    ),
     Result(
         "gamma percent",
         "The percentage surviving: the last time is the gamma-percent life for it.",
         lambda t: 100 * t[0].reliability[-1],
     ),
-    Result("density", "In the last interval.", lambda t: t[0].density[-1], time_unit=A_RATE),
-    Result("hazard", "In the last interval.", lambda t: t[0].hazard(t[1])[-1], time_unit=A_RATE),
+    Result(
+        "density",
+        "The failure density in the last interval.",
+        lambda t: t[0].density[-1],
+        time_unit=A_RATE,
+    ),
+    Result(
+        "hazard",
+        "The failure rate in the last interval.",
+        lambda t: t[0].hazard(t[1])[-1],
+        time_unit=A_RATE,
+    ),
     Result(
         "MTTF",
-        "From the intervals' middles, if all failed.",
+        "The mean life, with each failure at the middle of its interval. All items must have "
+        "failed.",
         lambda t: t[0].mean_life,
         time_unit=A_TIME,
     ),
@@ -90,10 +124,15 @@ def life_test(
     items: Items,
     rule: Annotated[
         Survivors,
-        Choice("The survivors that hazard divides by; else their average.", ("average", "start")),
+        Choice(
+            'What the hazard divides an interval\'s failures by: the "average" number of '
+            'survivors in the interval, or those at its "start".',
+            ("average", "start"),
+        ),
     ] = "average",
 ) -> Tested:
-    """Reliability, density and hazard from a test in which failed items are not replaced.
+    """Reliability, density and hazard, interval by interval, from a life test in which failed items
+    are not replaced.
 
     Suspended items are withdrawn at the end of their interval, and so are at risk throughout it.
     """
@@ -109,8 +148,13 @@ def _curve_rows(curves: Curves) -> Rows:
 _CURVES = ("reliability", "unreliability", "density", "hazard")
 _OfCurves = partial(Result[Curves], listed=False)
 CURVES = Results[Curves](
-    _OfCurves("table", "Time and all four curves.", _curve_rows),
-    *(_OfCurves(n, "That column alone.", partial(lambda n, c: getattr(c, n), n)) for n in _CURVES),
+    _OfCurves(
+        "table", "A table of time, reliability, unreliability, density and hazard.", _curve_rows
+    ),
+    *(
+        _OfCurves(n, f"The {n} at each time.", partial(lambda n, c: getattr(c, n), n))
+        for n in _CURVES
+    ),
     default="table",
 )
 
@@ -120,10 +164,17 @@ CURVES = Results[Curves](
 )
 def life_curves(
     curve: Annotated[
-        Curves, TableOf("Time, and one of the four curves.", LIFE_CURVE, curves_of, unit=time_unit)
+        Curves,
+        TableOf(
+            "A table of Time and one of Reliability, Unreliability, Density or Hazard.",
+            LIFE_CURVE,
+            curves_of,
+            unit=time_unit,
+        ),
     ],
 ) -> Curves:
-    """From a tabulated reliability, unreliability, density or hazard to the other three.
+    """Converts a table of reliability, unreliability, density or hazard against time into the other
+    three.
 
     It uses trapezoids and differences, so halving the time step quarters the error.
     """
@@ -132,15 +183,23 @@ def life_curves(
 
 @cell_function(CATEGORY, ("=REL_DRAW_PROBABILITY(12, 7, 5, 2)", 385 / 1938))
 def draw_probability(
-    marked: Annotated[int, Number("The items of one kind in the lot, such as defective.", WHOLE)],
-    others: Annotated[int, Number("The other items in the lot.", WHOLE)],
-    drawn: Annotated[int, Number("How many are drawn, without replacement.", WHOLE)],
-    found: Annotated[int, Number("How many of those drawn are marked.", WHOLE)],
+    marked: Annotated[
+        int, Number("The number of marked items in the lot, such as defective ones.", WHOLE)
+    ],
+    others: Annotated[int, Number("The number of unmarked items in the lot.", WHOLE)],
+    drawn: Annotated[int, Number("The number of items drawn, without replacement.", WHOLE)],
+    found: Annotated[int, Number("The number of marked items among those drawn.", WHOLE)],
     rule: Annotated[
-        str, Choice("Exactly that many, if left out.", ("exactly", "at most", "at least"))
+        str,
+        Choice(
+            'Whether the draw has "exactly", "at most" or "at least" the number found.',
+            ("exactly", "at most", "at least"),
+        ),
     ] = "exactly",
 ) -> float:
-    """The probability of a number of marked items in a random draw from a lot."""
+    """The probability of finding a number of marked items, such as defectives, in a random sample
+    from a lot (hypergeometric).
+    """
     first, stop = 0 if rule == "at most" else found, None if rule == "at least" else found + 1
     return min(float(hypergeometric(marked, others, drawn)[first:stop].sum()), 1.0)
 
@@ -157,11 +216,14 @@ def sample_size(
     confidence: Sure,
     failures: Allowed = 0,
     lives: Annotated[
-        float, Number("Each item's test time over the mission; else 1.", POSITIVE)
+        float,
+        Number("Each item's test time as a multiple of the mission time. Default 1.", POSITIVE),
     ] = 1,
     shape: KnownShape = 1,
 ) -> int:
-    """The fewest items that a test needs to demonstrate a reliability."""
+    """The sample size of a reliability demonstration test: the fewest items needed to show a
+    reliability at a confidence level.
+    """
     return planning.sample_size(reliability, confidence, failures, lives, shape)
 
 
@@ -175,7 +237,10 @@ def sample_size(
 def test_time(
     reliability: Goal,
     confidence: Sure,
-    mission: Annotated[float, Number("The time that the reliability is for.", POSITIVE, TIME)],
+    mission: Annotated[
+        float,
+        Number("The mission time, over which the reliability is to be shown.", POSITIVE, TIME),
+    ],
     items: Items,
     failures: Allowed = 0,
     shape: KnownShape = 1,
@@ -190,5 +255,7 @@ def mtbf_test_time(
     confidence: Sure,
     failures: Allowed = 0,
 ) -> float:
-    """The total time on test, over all items, that demonstrates an MTBF at a constant rate."""
+    """The total test time, over all items, needed to demonstrate an MTBF at a constant failure
+    rate.
+    """
     return planning.mtbf_test_time(mtbf, confidence, failures)

@@ -34,7 +34,10 @@ from xlrel.tables.time_units import hours_if_named
 CATEGORY = "Repairable equipment"
 
 FailureRate = Annotated[
-    float, Number("Failures per item and unit of time in service.", FROM_ZERO, RATE)
+    float,
+    Number(
+        "The failure rate of one item, in failures per unit of time in service.", FROM_ZERO, RATE
+    ),
 ]
 _LABEL = "The method, level and sides of the bounds."
 
@@ -53,22 +56,27 @@ def _flow_rows(test: Inspections) -> Rows:
 
 FLOW = Results[Inspections](
     Result("table", "The mean failure count and flow rate by interval.", _flow_rows, listed=False),
-    Result("mean failures", "Failures per item by the last time.", lambda t: t.per_item[-1]),
+    Result(
+        "mean failures",
+        "The mean number of failures per item by the last inspection.",
+        lambda t: t.per_item[-1],
+    ),
     Result(
         "flow rate",
-        "Failures per item and unit of time, overall.",
+        "The failures per item and unit of time, over the whole test.",
         lambda t: t.mean_flow,
         time_unit=A_RATE,
     ),
     Result(
         "MTBF",
-        "All time over all failures.",
+        "The mean time between failures: all operating time divided by all failures.",
         lambda t: _defined(1, t.mean_flow, "None fail."),
         time_unit=A_TIME,
     ),
     Result(
         "law",
-        "The exponential law, if the flow is constant.",
+        "The exponential distribution with the overall flow rate, for use if that rate is "
+        "constant.",
         lambda t: Exponential(t.mean_flow),
         time_unit=A_TIME,
     ),
@@ -79,28 +87,50 @@ FLOW = Results[Inspections](
 
 @cell_function(CATEGORY, ('=REL_FAILURE_FLOW({100,14;200,14}, 200, "flow rate")', 7e-4), FLOW)
 def failure_flow(inspections: Counts, items: Items) -> Inspections:
-    """The mean failure count and flow rate of items that are repaired or replaced on failure."""
+    """The mean number of failures and the failure flow rate (repair intensity) of items that are
+    repaired or replaced on failure.
+    """
     return inspections_of(inspections, items)
 
 
 MTBF = Results[tuple[Exposure, Confidence]](
-    Result("MTBF", "All operating time over all failures.", lambda e: e[0].mtbf, time_unit=A_TIME),
+    Result(
+        "MTBF",
+        "The mean time between failures: all operating time divided by all failures.",
+        lambda e: e[0].mtbf,
+        time_unit=A_TIME,
+    ),
     Result(
         "lower",
-        "Its lower bound, even with no failures.",
+        "The lower confidence bound on the MTBF. It exists even with no failures.",
         lambda e: e[0].lower(e[1]),
         time_unit=A_TIME,
     ),
-    Result("upper", "Its upper bound.", lambda e: e[0].upper(e[1]), time_unit=A_TIME),
+    Result(
+        "upper",
+        "The upper confidence bound on the MTBF.",
+        lambda e: e[0].upper(e[1]),
+        time_unit=A_TIME,
+    ),
     Result(
         "rate",
-        "The failure rate.",
+        "The failure rate: 1 / MTBF.",
         lambda e: 1 / e[0].mtbf,
         synonyms="failure rate",
         time_unit=A_RATE,
     ),
-    Result("rate lower", "Its lower bound.", lambda e: 1 / e[0].upper(e[1]), time_unit=A_RATE),
-    Result("rate upper", "Its upper bound.", lambda e: 1 / e[0].lower(e[1]), time_unit=A_RATE),
+    Result(
+        "rate lower",
+        "The lower confidence bound on the failure rate.",
+        lambda e: 1 / e[0].upper(e[1]),
+        time_unit=A_RATE,
+    ),
+    Result(
+        "rate upper",
+        "The upper confidence bound on the failure rate.",
+        lambda e: 1 / e[0].lower(e[1]),
+        time_unit=A_RATE,
+    ),
     Result("bounds", _LABEL, lambda e: e[1].label("chi-square")),
     timed=True,
 )
@@ -111,7 +141,8 @@ def mtbf(
     operating_time: Annotated[
         Floats,
         ListOrTable(
-            "The total, times to add up, or a table with a header.",
+            "The operating time: one total, a range of times to add up, or a table with a column "
+            "Time.",
             FROM_ZERO,
             TIME,
             schema=logs.OPERATING_LOG,
@@ -121,7 +152,8 @@ def mtbf(
     failures: Annotated[
         Floats,
         ListOrTable(
-            "The total, counts to add up, or the same table.",
+            "The number of failures: one total, a range of counts to add up, or a table with a "
+            "column Failures or Status.",
             WHOLE,
             schema=logs.OPERATING_LOG,
             build=logs.failures_of,
@@ -130,39 +162,66 @@ def mtbf(
     confidence: Level = 0.95,
     sides: Sides = "two-sided",
     ends_at_failure: Annotated[
-        bool, Flag("TRUE if a failure, not a time, ended the test.")
+        bool,
+        Flag(
+            "TRUE if the test ended at a failure (failure-terminated). Default FALSE: it "
+            "ended at a set time."
+        ),
     ] = False,
 ) -> tuple[Exposure, Confidence]:
-    """Mean time between failures at a constant rate, with chi-square bounds."""
+    """The mean time between failures (MTBF) at a constant failure rate, with chi-square confidence
+    bounds.
+    """
     exposure = Exposure(float(operating_time.sum()), float(failures.sum()), ends_at_failure)
     return exposure, confidence_of(confidence, sides)
 
 
 GROWTH = Results[tuple[Growth, Confidence]](
-    Result("shape", "Below 1, failures thin out.", lambda g: g[0].shape, synonyms="beta"),
-    Result("shape lower", "Its lower bound.", lambda g: g[0].shape_bounds(g[1])[0]),
-    Result("shape upper", "Its upper bound.", lambda g: g[0].shape_bounds(g[1])[1]),
+    Result(
+        "shape",
+        "The shape (beta) of the power law: below 1, failures become rarer and reliability grows.",
+        lambda g: g[0].shape,
+        synonyms="beta",
+    ),
+    Result("shape lower", "The lower bound on shape.", lambda g: g[0].shape_bounds(g[1])[0]),
+    Result("shape upper", "The upper bound on shape.", lambda g: g[0].shape_bounds(g[1])[1]),
     Result("bounds", _LABEL, lambda g: g[1].label("chi-square")),
     Result(
-        "unbiased shape", "The shape, corrected for few failures.", lambda g: g[0].unbiased_shape
+        "unbiased shape",
+        "The shape, corrected for its bias with few failures.",
+        lambda g: g[0].unbiased_shape,
     ),
     Result(
         "coefficient",
-        "The factor on t^shape.",
+        "The coefficient (lambda) in: mean failures by time t = coefficient × t^shape.",
         lambda g: g[0].coefficient,
         synonyms="lambda",
         time_unit="{1}^shape",
     ),
-    Result("growth rate", "1 - shape.", lambda g: 1 - g[0].shape),
-    Result("MTBF", "The MTBF reached at the end.", lambda g: g[0].mtbf, time_unit=A_TIME),
+    Result("growth rate", "The growth rate: 1 - shape.", lambda g: 1 - g[0].shape),
+    Result(
+        "MTBF",
+        "The instantaneous MTBF reached at the end of the test.",
+        lambda g: g[0].mtbf,
+        time_unit=A_TIME,
+    ),
     Result(
         "cumulative MTBF",
-        "All time over all failures.",
+        "The total test time divided by all failures.",
         lambda g: g[0].end / g[0].failures,
         time_unit=A_TIME,
     ),
-    Result("trend", "Improving, worsening or none shown.", lambda g: g[0].trend(g[1])),
-    Result("trend p", "The two-sided p-value of a constant rate.", lambda g: g[0].trend_p),
+    Result(
+        "trend",
+        "The trend in the failures: improving, worsening or none shown.",
+        lambda g: g[0].trend(g[1]),
+    ),
+    Result(
+        "trend p",
+        "The two-sided p-value of the test for a constant failure intensity. A small one "
+        "shows a trend.",
+        lambda g: g[0].trend_p,
+    ),
     Result("Laplace", "The Laplace score: beyond ±1.96 is a trend at 95%.", lambda g: g[0].laplace),
     timed=True,
 )
@@ -173,7 +232,8 @@ def growth(
     failure_times: Annotated[
         Floats,
         ListOrTable(
-            "The total time at each failure, or a table with a header.",
+            "The cumulative test time at each failure: a range of times, or a table with a "
+            "column Time or Time between failures.",
             POSITIVE,
             TIME,
             schema=logs.GROWTH_TEST,
@@ -181,12 +241,18 @@ def growth(
         ),
     ],
     end_time: Annotated[
-        float, Number("When the test ended; else at the last one.", POSITIVE, TIME)
+        float,
+        Number(
+            "The cumulative time at which the test ended. Default: at the last failure.",
+            POSITIVE,
+            TIME,
+        ),
     ] = 0,
     confidence: Level = 0.95,
     sides: Sides = "two-sided",
 ) -> tuple[Growth, Confidence]:
-    """Crow-AMSAA reliability growth of a repaired system, with a test for a trend.
+    """Whether a repaired system is getting more reliable: Crow-AMSAA reliability growth, with a
+    test for a trend.
 
     The mean number of failures by time t is coefficient × t^shape.
     """
@@ -210,8 +276,16 @@ def _repair_rate(repairs: Repairs) -> float:
 
 
 MAINTAINABILITY = Results[Repairs](
-    Result("probability", "The share finished within time.", lambda r: _mean(r, r[0] <= r[2])),
-    Result("unfinished", "The share that take longer.", lambda r: _mean(r, r[0] > r[2])),
+    Result(
+        "probability",
+        "The share of repairs that are finished within the time allowed.",
+        lambda r: _mean(r, r[0] <= r[2]),
+    ),
+    Result(
+        "unfinished",
+        "The share of repairs that take longer than the time allowed.",
+        lambda r: _mean(r, r[0] > r[2]),
+    ),
     Result(
         "MTTR",
         "The mean time to repair.",
@@ -220,7 +294,8 @@ MAINTAINABILITY = Results[Repairs](
     ),
     Result(
         "repair rate",
-        "Over the interval, among repairs unfinished at time.",
+        "The repair rate over the interval, among the repairs that are unfinished at the time "
+        "allowed.",
         _repair_rate,
         time_unit=A_RATE,
     ),
@@ -235,7 +310,7 @@ def maintainability(
     repair_times: Annotated[
         Floats,
         ListOrTable(
-            "How long each repair took, or a table with a header.",
+            "How long each repair took: a range of times, or a table with a column Repair time.",
             FROM_ZERO,
             TIME,
             schema=logs.REPAIR_LOG,
@@ -245,7 +320,13 @@ def maintainability(
     ],
     time: Annotated[float, Number("The time allowed for a repair.", FROM_ZERO, TIME)],
     interval: Annotated[
-        float, Number("The span after time for the repair rate.", POSITIVE, TIME)
+        float,
+        Number(
+            'Only for the result "repair rate": the length of the interval, starting at the '
+            "time allowed, over which the rate is measured.",
+            POSITIVE,
+            TIME,
+        ),
     ] = 0,
 ) -> Repairs:
     """The probability of repair within a time, MTTR and the repair rate, from observed repairs."""
@@ -275,8 +356,17 @@ def _operational(at: ItemAt) -> float:
 
 AVAILABILITY = Results[ItemAt](
     *_STATE,
-    Result("mean unavailability", "From 0 to time.", lambda i: i[0].mean_unavailability(i[1])),
-    Result("readiness", "Of working when called, and then for all of time.", _operational),
+    Result(
+        "mean unavailability",
+        "The mean probability of being down, from 0 to the given time.",
+        lambda i: i[0].mean_unavailability(i[1]),
+    ),
+    Result(
+        "readiness",
+        "Operational readiness: the probability of working when called, and then for the "
+        "whole of the given time.",
+        _operational,
+    ),
     default="availability",
 )
 
@@ -285,10 +375,19 @@ AVAILABILITY = Results[ItemAt](
 def availability(
     failure_rate: FailureRate,
     mttr: Annotated[
-        float, Number("The mean time to repair, in the same unit of time.", FROM_ZERO, TIME)
+        float,
+        Number(
+            "The mean time to repair (MTTR), in the time unit of the failure rate.", FROM_ZERO, TIME
+        ),
     ],
     time: Annotated[
-        float, Number("From a working start; else the long run.", FROM_ZERO, TIME)
+        float,
+        Number(
+            'The time since a start in working order; for "readiness", the length of the '
+            "mission. Default: the long run (steady state).",
+            FROM_ZERO,
+            TIME,
+        ),
     ] = math.inf,
 ) -> ItemAt:
     """The availability of a repairable item, in the long run or at a time."""
@@ -357,8 +456,8 @@ EQUIVALENT = Results[Any](
     ),
 )
 ARRANGEMENT = Choice(
-    "In series, nothing more fails while the system is down. In independent series, it can. In "
-    "parallel, the system is down only when all items are.",
+    'How the items are connected. In "series", nothing more fails while the system is down; in '
+    '"independent series", items can. In "parallel", the system is down only when all items are.',
     ("series", "independent series", "parallel"),
 )
 
@@ -368,20 +467,38 @@ ARRANGEMENT = Choice(
 )
 def equivalent(
     items: Annotated[
-        Table, TableOf("Failure rate and MTTR of each item.", REPAIRABLE_ITEMS, unit=hours_if_named)
+        Table,
+        TableOf(
+            "The repairable items: a table of each one's Failure rate and MTTR, and "
+            "optionally Name and Count.",
+            REPAIRABLE_ITEMS,
+            unit=hours_if_named,
+        ),
     ],
     arrangement: Annotated[Arrangement, ARRANGEMENT],
 ) -> _Equivalent:
-    """The one repairable item that several in series or in parallel amount to in the long run."""
+    """The long-run availability, failure rate and MTTR of repairable items in series or in
+    parallel, taken as one equivalent item.
+    """
     rates, mttrs, counts = repairable_items(items)
     whole = repairable.equivalent(rates, mttrs, arrangement, counts)
     return _Equivalent(whole, math.inf, items, arrangement)
 
 
 SPARES = Results[tuple[int, float]](
-    Result("spares", "The fewest that keep within the risk.", lambda s: s[0]),
-    Result("risk", "The risk with that many.", lambda s: planning.stock_out_risk(s[1], s[0])),
-    Result("demand", "The mean number of failures.", lambda s: s[1]),
+    Result(
+        "spares",
+        "The fewest spares that keep the probability of running out within the risk.",
+        lambda s: s[0],
+    ),
+    Result(
+        "risk",
+        "The probability of running out with that number of spares in stock.",
+        lambda s: planning.stock_out_risk(s[1], s[0]),
+    ),
+    Result(
+        "demand", "The mean number of failures, and so of spares used, in the time.", lambda s: s[1]
+    ),
     default="spares",
 )
 
@@ -389,11 +506,21 @@ SPARES = Results[tuple[int, float]](
 @cell_function(CATEGORY, ("=REL_SPARES(0.001, 2000, 0.05)", 5), SPARES, result_after="items")
 def spares(
     failure_rate: FailureRate,
-    time: Annotated[float, Number("The operating time until stock is renewed.", FROM_ZERO, TIME)],
-    risk: Annotated[float, Number("The allowed chance of running out.", BETWEEN_ZERO_AND_ONE)],
-    items: Annotated[int, Number("The items in service; else 1.", WHOLE_FROM_ONE)] = 1,
+    time: Annotated[
+        float,
+        Number("The operating time of each item until the stock is renewed.", FROM_ZERO, TIME),
+    ],
+    risk: Annotated[
+        float,
+        Number(
+            "The allowed probability of running out of spares, such as 0.05.", BETWEEN_ZERO_AND_ONE
+        ),
+    ],
+    items: Annotated[int, Number("The number of items in service. Default 1.", WHOLE_FROM_ONE)] = 1,
 ) -> tuple[int, float]:
-    """The spares to hold for a risk of running out, with failures at a constant rate."""
+    """How many spare parts to stock for a given risk of running out, with failures at a constant
+    rate.
+    """
     demand = failure_rate * time * items
     return planning.spares_needed(demand, risk), demand
 
@@ -405,11 +532,29 @@ def _saving(plan: Replacement) -> float:
 
 
 REPLACEMENT = Results[Replacement](
-    Result("age", "The best age; inf if running to failure is best.", lambda p: p.best_age),
-    Result("cost rate", "Cost per unit of time at that age.", lambda p: p.cost_rate(p.best_age)),
-    Result("run to failure", "Cost per unit of time with no plan.", Replacement.cost_rate),
-    Result("saving", "The share of that cost which the plan saves.", _saving),
-    Result("failing", "The share that fail first.", lambda p: p.law.unreliability(p.best_age)),
+    Result(
+        "age",
+        "The best age for planned replacement; inf if running to failure is best.",
+        lambda p: p.best_age,
+    ),
+    Result(
+        "cost rate",
+        "The cost per unit of time with replacement at the best age.",
+        lambda p: p.cost_rate(p.best_age),
+    ),
+    Result(
+        "run to failure",
+        "The cost per unit of time with no planned replacement.",
+        Replacement.cost_rate,
+    ),
+    Result(
+        "saving", "The share of the run-to-failure cost that planned replacement saves.", _saving
+    ),
+    Result(
+        "failing",
+        "The share of items that fail before the best age.",
+        lambda p: p.law.unreliability(p.best_age),
+    ),
 )
 
 
@@ -419,7 +564,14 @@ REPLACEMENT = Results[Replacement](
 def replacement(
     law: AnyLaw,
     planned_cost: Annotated[float, Number("The cost of a planned replacement.", POSITIVE)],
-    failure_cost: Annotated[float, Number("The whole cost of one after failure.", POSITIVE)],
+    failure_cost: Annotated[
+        float,
+        Number(
+            "The whole cost of a replacement after a failure, including its consequences.", POSITIVE
+        ),
+    ],
 ) -> Replacement:
-    """The age at which to replace an item, for the least cost per unit of time."""
+    """The best age for preventive replacement of an item: the one with the least cost per unit of
+    time.
+    """
     return Replacement(law, planned_cost, failure_cost)

@@ -22,7 +22,8 @@ from xlrel.tables.time_units import time_unit
 SortedData = Annotated[
     SortedLives,
     TableOf(
-        "Time, Status if any survive, and the columns that sort the units.",
+        "The life data: a table of Time and Status (failed or suspended), with the column Mode, "
+        "Group, Temperature, Humidity or Stress where the analysis needs one.",
         LIFE_DATA,
         SortedLives.of,
         unit=time_unit,

@@ -48,14 +48,23 @@ GOODNESS = Results[GoodnessOfFit](
     ),
     Result(
         "p",
-        "How often chance gives so large an A². Below 0.05, doubt the family.",
+        "The p-value of the Anderson-Darling statistic. Below 0.05, doubt the family.",
         lambda g: g.p[0],
         synonyms="p-value, Anderson-Darling p, AD p",
     ),
     Result("p error", "The standard error of p, from the bootstrap.", lambda g: g.p_error[0]),
-    Result("Kolmogorov-Smirnov p", "The same p-value for D.", lambda g: g.p[1], synonyms="KS p"),
-    Result("Kolmogorov-Smirnov p error", "Its standard error.", lambda g: g.p_error[1]),
-    Result("refits", "The number of simulated samples behind them.", lambda g: g.refits),
+    Result(
+        "Kolmogorov-Smirnov p",
+        "The p-value of the Kolmogorov-Smirnov statistic.",
+        lambda g: g.p[1],
+        synonyms="KS p",
+    ),
+    Result(
+        "Kolmogorov-Smirnov p error",
+        "The standard error of the Kolmogorov-Smirnov p-value.",
+        lambda g: g.p_error[1],
+    ),
+    Result("refits", "The number of simulated samples behind the p-values.", lambda g: g.refits),
 )
 
 
@@ -67,9 +76,17 @@ GOODNESS = Results[GoodnessOfFit](
 def goodness(
     life_data: SortedData,
     family: NamedFamily = "Weibull",
-    seed: Annotated[int, Number("Another seed gives other samples; 0 if left out.", WHOLE)] = 0,
+    seed: Annotated[
+        int,
+        Number(
+            "The seed of the random numbers behind the p-values: the same seed gives the same "
+            "result. Default 0.",
+            WHOLE,
+        ),
+    ] = 0,
 ) -> GoodnessOfFit:
-    """Test the goodness of a fit, by the Anderson-Darling and Kolmogorov-Smirnov statistics.
+    """Whether a distribution fits life data: the Anderson-Darling and Kolmogorov-Smirnov
+    goodness-of-fit tests.
 
     The p-value comes from up to 999 samples of the fitted distribution, each censored as the data
     is and fitted again. A high p does not prove the family: few failures fit almost any.
@@ -109,7 +126,7 @@ COMPARE = Results[GroupQuery](
     ),
     Result(
         "log-rank p",
-        "Its p-value. Below 0.05, the groups' lives differ.",
+        "The p-value of the log-rank test. Below 0.05, the groups' lives differ.",
         lambda q: q.comparison.log_rank.p,
     ),
     Result(
@@ -119,7 +136,7 @@ COMPARE = Results[GroupQuery](
     ),
     Result(
         "likelihood ratio p",
-        "Its p-value, which also answers to a difference of shape.",
+        "The p-value of the likelihood-ratio test, which also detects a difference of shape.",
         lambda q: q.comparison.likelihood_ratio.p,
     ),
     Result("groups", "The number of groups.", lambda q: len(q.comparison.samples)),
@@ -133,7 +150,9 @@ COMPARE = Results[GroupQuery](
         "The failures of each group, for one probability plot.",
         lambda q: q.plotted(point_rows),
     ),
-    _Table("lines", "The line of each group on that plot.", lambda q: q.plotted(line_rows)),
+    _Table(
+        "lines", "The line of each group, for a probability plot.", lambda q: q.plotted(line_rows)
+    ),
     timed=True,
 )
 
@@ -146,7 +165,8 @@ COMPARE = Results[GroupQuery](
 def compare(
     life_data: SortedData, family: NamedFamily = "Weibull", confidence: Level = 0.95
 ) -> GroupQuery:
-    """Test whether the lives of groups differ, by the log-rank and likelihood-ratio tests.
+    """Whether the lives of groups, such as lots or suppliers, differ: the log-rank and
+    likelihood-ratio tests.
 
     The column Group names each unit's lot, supplier or design. Both p-values are for large samples,
     and come out too small with under about ten failures in a group.

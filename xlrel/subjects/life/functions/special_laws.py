@@ -13,8 +13,14 @@ from xlrel.tables.schema import POSITIVE
 
 @cell_function(CATEGORY, ("=REL_LOGLOGISTIC(2, 1000)", "Loglogistic(shape=2; eta=1000)"))
 def loglogistic(
-    shape: Annotated[float, Number("Above 1 the hazard rises, and later falls.", POSITIVE)],
-    eta: Annotated[float, Number("The median life.", POSITIVE, TIME)],
+    shape: Annotated[
+        float,
+        Number(
+            "The shape parameter: above 1 the failure rate rises with age, and later falls.",
+            POSITIVE,
+        ),
+    ],
+    eta: Annotated[float, Number("The scale parameter, which is the median life.", POSITIVE, TIME)],
 ) -> Law:
     """The loglogistic distribution: R = 1 / (1 + (t / eta)^shape).
 
@@ -27,8 +33,18 @@ def loglogistic(
     CATEGORY, ("=REL_SMALLEST_EXTREME_VALUE(1000, 100)", "SmallestExtremeValue(mu=1000; sigma=100)")
 )
 def smallest_extreme_value(
-    mu: Annotated[float, Number("The time by which 63.2% fail.", measure=TIME)],
-    sigma: Annotated[float, Number("The time in which the hazard grows e-fold.", POSITIVE, TIME)],
+    mu: Annotated[
+        float, Number("The location parameter: the time by which 63.2% fail.", measure=TIME)
+    ],
+    sigma: Annotated[
+        float,
+        Number(
+            "The scale parameter: the time in which the failure rate grows by a factor of e "
+            "(2.718).",
+            POSITIVE,
+            TIME,
+        ),
+    ],
 ) -> Law:
     """The smallest extreme value (Gumbel) distribution: R = exp(-exp((t - mu) / sigma)).
 

@@ -29,9 +29,11 @@ def _time(name: str, help: str, of: Callable[[Weibull], object]) -> Result[Query
 WEIBAYES = Results[Query](
     _time("eta lower", "The one-sided lower bound on eta. It needs no failure.", lambda w: w.eta),
     _time("eta", "The characteristic life, if a unit has failed.", lambda w: w.eta),
-    _time("eta upper", "Its one-sided upper bound, if a unit has failed.", lambda w: w.eta),
-    _time("B10 lower", "The time by which 10% fail, at the lower bound.", lambda w: w.life(0.9)),
-    _time("MTTF lower", "The mean life, at the lower bound.", lambda w: w.mean),
+    _time("eta upper", "The one-sided upper bound on eta, if a unit has failed.", lambda w: w.eta),
+    _time(
+        "B10 lower", "The lower bound on the B10 life, by which 10% fail.", lambda w: w.life(0.9)
+    ),
+    _time("MTTF lower", "The lower bound on the mean life.", lambda w: w.mean),
     Result("law", "The Weibull distribution at the lower bound.", _LAWS["lower"], time_unit=A_TIME),
     default="eta lower",
     timed=True,
@@ -43,9 +45,11 @@ WEIBAYES = Results[Query](
 )
 def weibayes(
     life_data: Lives,
-    shape: Annotated[float, Number("The Weibull shape, known from like items.", POSITIVE)],
+    shape: Annotated[
+        float, Number("The Weibull shape (beta), known from similar items.", POSITIVE)
+    ],
     confidence: Annotated[
-        float, Number("The one-sided confidence level; 0.95 if left out.", BETWEEN_ZERO_AND_ONE)
+        float, Number("The one-sided confidence level. Default 0.95.", BETWEEN_ZERO_AND_ONE)
     ] = 0.95,
 ) -> Query:
     """A lower bound on the Weibull life from few failures or none, for a known shape (Weibayes).

@@ -69,7 +69,8 @@ CONDITIONS = (
     ),
     _FoundLast(
         "Temperature",
-        "Of an accelerated test, for REL_ALT: in °C, unless the header says K or °F.",
+        "The temperature of an accelerated test, for REL_ALT: in °C, unless the header says K or "
+        "°F.",
         synonyms="Температура",
     ),
     _FoundLast(

@@ -76,7 +76,8 @@ LIFE_DATA: Schema = Schema(
         ),
         Column(
             SEEN,
-            "The failure lies between this, which may be 0, and Time. Blank if its time is known.",
+            "The age at the last inspection before the failure, which may be 0. The failure lies "
+            "between this and Time. Blank if its time is known.",
             USE,
             FROM_ZERO,
             "Last seen, Last inspected, Last inspection, Interval start, Последний осмотр, "
@@ -101,14 +102,16 @@ LIFE_DATA: Schema = Schema(
         ),
         Column(
             "Installed",
-            "In place of Time: the date, or the reading of a meter, when it went into service.",
+            "In place of Time: the date, or the reading of a meter, when the unit went into "
+            "service.",
             synonyms="Установлен",
             look=is_a_moment,
             ambiguous=True,
         ),
         Column(
             "Removed",
-            "The same when it was taken out; blank if it is still in place.",
+            "The date, or the reading of a meter, when the unit was taken out; blank if it is "
+            "still in place.",
             synonyms="Снят",
             look=is_a_moment,
             ambiguous=True,

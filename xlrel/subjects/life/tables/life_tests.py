@@ -39,7 +39,7 @@ from xlrel.tables.table import Table
 
 _TIME = Column(
     "Time",
-    "In rising order, in hours or any other measure of use.",
+    "The time of the row, in rising order, in hours or any other measure of use.",
     USE,
     FROM_ZERO,
     "t, To, Age, Hours, Cycles, Interval end, Время, Наработка, Конец интервала",
@@ -84,7 +84,7 @@ INSPECTIONS = Schema(
         _TIME,
         Column(
             "Failures",
-            "Those since the row before.",
+            "The number of failures since the row before.",
             COUNT,
             WHOLE,
             "New failures, Failed, Отказы, Число отказов",
@@ -178,12 +178,28 @@ LIFE_CURVE = Schema(
     "One description of a life, time by time. Of several columns, the first below is used.",
     (
         _TIME,
-        probability_column("Reliability", "Of surviving.", "R, Survival, ВБР", True, True),
-        probability_column("Unreliability", "Of having failed.", "Q, CDF, Вероятность отказа"),
-        Column(
-            "Hazard", "From time 0.", _PER_USE, FROM_ZERO, "Failure rate, Интенсивность отказов"
+        probability_column(
+            "Reliability", "The probability of surviving to Time.", "R, Survival, ВБР", True, True
         ),
-        Column("Density", "From time 0.", _PER_USE, FROM_ZERO, "PDF, Плотность, Частота отказов"),
+        probability_column(
+            "Unreliability",
+            "The probability of having failed by Time.",
+            "Q, CDF, Вероятность отказа",
+        ),
+        Column(
+            "Hazard",
+            "The failure rate at Time. The table must start at time 0.",
+            _PER_USE,
+            FROM_ZERO,
+            "Failure rate, Интенсивность отказов",
+        ),
+        Column(
+            "Density",
+            "The probability density of failure at Time. The table must start at time 0.",
+            _PER_USE,
+            FROM_ZERO,
+            "PDF, Плотность, Частота отказов",
+        ),
     ),
     signs=(
         *_TIME_SIGNS,

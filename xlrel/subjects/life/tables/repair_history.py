@@ -42,7 +42,7 @@ REPAIR_HISTORY = Schema(
     (
         Column(
             "System",
-            "Which system the row is of.",
+            "The name or number of the system.",
             synonyms="System ID, Unit, Unit ID, ID, Serial, Serial number, Machine, Vehicle, "
             "Asset, Engine, Equipment, Система, Объект, Машина, Заводской номер",
             required=True,
