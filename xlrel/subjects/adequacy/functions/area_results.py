@@ -233,8 +233,17 @@ def _index(name: str, get: Callable[[Risk], float]) -> Result[AreasQuery]:
 
 _LOLP, _EPNS = _index("LOLP", lambda r: r.lolp), _index("EPNS", lambda r: r.epns)
 _DEPTH = _index("depth", lambda r: r.depth)
-_RULE = Result("rule", "The rule for sharing help; the system needs none.", AreasQuery.rule_used)
-_GRID = Result("resolution", "The grid that was used, if any was.", AreasQuery.resolution, "MW")
+_RULE = Result(
+    "rule",
+    "The rule by which areas share a shortfall; the whole system's figures need none.",
+    AreasQuery.rule_used,
+)
+_GRID = Result(
+    "resolution",
+    "The step that outages and help were rounded to, if they were.",
+    AreasQuery.resolution,
+    "MW",
+)
 _TIES = Result(
     "ties",
     "A table of the flow each way on each tie, and its value.",
@@ -245,7 +254,7 @@ _TIES = Result(
 
 _VALUES = Result[AreasQuery](
     "tie values",
-    "The same with only the value, which is much less work.",
+    'A table of only the value of each tie in each direction, which is much quicker than "ties".',
     lambda asked: asked.by_tie(["value"]),
     listed=False,
 )
@@ -287,13 +296,14 @@ AREAS = Results[AreasQuery](
     ),
     _Asked(
         "both rules",
-        "A table of each area's indices, served last and first.",
+        "A table of each area's indices when it is helped last (the worst case) and first (the "
+        "best).",
         AreasQuery.by_both_rules,
     ),
     _Asked("LOLE as one area", _AS_ONE.format("LOLE"), lambda a: a.as_one_area().lole, "h"),
     _Asked("EENS as one area", _AS_ONE.format("EENS"), lambda a: a.as_one_area().eens, "MWh"),
     _Asked("area count", "The number of areas.", lambda a: len(a.interconnection.system.names)),
-    _Asked("period", "The length of the loads.", AreasQuery.period, "h"),
+    _Asked("period", "The length of time that the loads cover.", AreasQuery.period, "h"),
     _Asked(
         "area shares",
         "A table of each area's EENS as a share of the system's: served last, served first, and "
@@ -323,28 +333,44 @@ IMBALANCE_AREAS = Results[AreasQuery](
 _Unlisted = partial(Result[TieQuery], listed=False)
 
 FLOW = Results[TieQuery](
-    Result("mean", "The flow this way, averaged over the period.", lambda f: f.ahead.mean, "MW"),
     Result(
-        "probability", "The share of the time with a flow this way.", lambda f: f.ahead.probability
+        "mean",
+        "The flow from sender to receiver, averaged over the period.",
+        lambda f: f.ahead.mean,
+        "MW",
+    ),
+    Result(
+        "probability",
+        "The share of the time with a flow from sender to receiver.",
+        lambda f: f.ahead.probability,
     ),
     Result(
         "saturation",
-        "The share of the time with a flow this way that fills the circuits in service.",
+        "The share of the time in which the flow from sender to receiver fills the circuits in "
+        "service.",
         lambda f: f.ahead.saturation,
     ),
     Result(
         "value",
-        "The EENS that one more firm MW this way would save, at the margin.",
+        "The value of a stronger tie: the EENS that one more firm MW from sender to receiver "
+        "would save.",
         TieQuery.value,
         "MWh per MW",
     ),
     _Unlisted(
-        "net", "The mean this way less that back.", lambda f: f.ahead.mean - f.back.mean, "MW"
+        "net",
+        "The mean flow from sender to receiver, less the mean flow back.",
+        lambda f: f.ahead.mean - f.back.mean,
+        "MW",
     ),
-    _Unlisted("series", "The probability series of the flow this way.", lambda f: f.ahead.series),
+    _Unlisted(
+        "series",
+        "The probability series of the flow from sender to receiver.",
+        lambda f: f.ahead.series,
+    ),
     _Unlisted(
         "net series",
-        "The same, with a flow back counted below 0.",
+        "The probability series of the net flow, with a flow back to the sender counted below 0.",
         lambda f: net_series(f.ahead, f.back),
     ),
 )

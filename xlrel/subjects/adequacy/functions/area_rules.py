@@ -13,9 +13,9 @@ SHARING_RULES = {
     "own load first": "local",
 }
 RULE = Choice(
-    "Who goes without. last (the default): the area gets only the help that no other can use. "
-    "first: it has first call on every surplus. Under proportional, least damage and own load "
-    "first, as in REL_SHARE_DEFICIT, the areas' EENS add up to the system's.",
+    'How areas share a shortage. "last": the area gets only the help that no other can use. '
+    '"first": it has first call on every surplus. "proportional" (to load), "least damage" '
+    'and "own load first" divide up the system\'s shortfall.',
     {"last": "", "first": "", **SHARING_RULES},
 )
 
@@ -23,8 +23,8 @@ AreaRule = Annotated[Rule, RULE]
 AreaCosts = Annotated[
     Table | None,
     TableOf(
-        "Each Area and its Cost per MWh not supplied, for the rule least damage. Left out, all "
-        "areas are alike.",
+        'The cost of unserved energy by area, for the rule "least damage": a table of Area and '
+        "Cost per MWh. Default: all areas cost alike.",
         AREA_COSTS,
         allow_empty=True,
     ),

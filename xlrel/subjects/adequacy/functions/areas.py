@@ -47,39 +47,64 @@ from xlrel.tables.table import Table
 CATEGORY = "Interconnected areas"
 
 _EXTREME_RULE = Choice(
-    "last (the default): the area gets only the help that no other can use. first: it has first "
-    "call on every surplus. Any other way of sharing surplus lies between them.",
+    'The area\'s priority for help. "last": it gets only the help that no other area can use. '
+    '"first": it has first call on every surplus. Any other sharing of surplus lies between '
+    "the two.",
     ("last", "first"),
 )
-COST = Number("The cost of a MWh not supplied, in your currency.", POSITIVE)
+COST = Number(
+    "The cost of a MWh of unserved energy (the value of lost load), in your currency.", POSITIVE
+)
 RESOLUTION = Number(
-    "A grid in MW to share outages and help onto, keeping their means. Left out, a grid is taken "
-    "only for capacities with many decimals.",
+    "A step in MW to round outages and help to, keeping their means; coarser is faster. Default: "
+    "exact, unless the capacities have many decimals.",
     POSITIVE,
 )
-_TIES = TableOf("From, To and Capacity of each circuit, and more if you like.", TIES, None, True)
+_TIES = TableOf(
+    "The tie lines between areas: a table of From, To and Capacity in MW, and optionally FOR "
+    "and Reverse capacity, with a row for each circuit.",
+    TIES,
+    None,
+    True,
+)
 
 AreaLoads = Annotated[
-    Grid, Range("One column of load for each area, under its name.", lambda g, _: g, AREA_LOADS)
+    Grid,
+    Range(
+        "The loads in MW: a column for each area, headed by its name, with a row for each "
+        "hour or other step of time.",
+        lambda g, _: g,
+        AREA_LOADS,
+    ),
 ]
 Profiles = Annotated[
     Grid | None,
-    Range("Wind and solar output, in a column for each area.", lambda g, _: g, PROFILES),
+    Range(
+        "Wind and solar output in MW, to take off the loads: a column for each area, headed "
+        "by its name. Default: none.",
+        lambda g, _: g,
+        PROFILES,
+    ),
 ]
 Ties = Annotated[Table | None, _TIES]
 Imbalances = Annotated[
     dict[str, NormalMixture],
     TableOf(
-        "Each area's load minus generation: a series, a normal law or a mixture.",
+        "Each area's load minus generation in MW: a table of Area, Mean, Probability and SD. It "
+        "may be a probability series, a normal distribution or a mixture.",
         IMBALANCES,
         imbalances_of,
     ),
 ]
 AreaName = Annotated[
-    str, Text("The name of one area. Left out, the whole system.", zero_is_text=True)
+    str,
+    Text(
+        "The name of the area whose results are wanted. Default: the whole system.",
+        zero_is_text=True,
+    ),
 ]
-Sender = Annotated[str, Text("The area that the flow leaves.", zero_is_text=True)]
-Receiver = Annotated[str, Text("The area that it enters.", zero_is_text=True)]
+Sender = Annotated[str, Text("The name of the area that the flow leaves.", zero_is_text=True)]
+Receiver = Annotated[str, Text("The name of the area that the flow enters.", zero_is_text=True)]
 Resolution = Annotated[float, RESOLUTION]
 
 _UNITS = '{"Capacity","FOR","Area";100,0.1,"A";100,0.1,"B"}'
@@ -104,12 +129,13 @@ def areas(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> AreasQuery:
-    """Exact loss-of-load indices of interconnected areas: of the whole system, or of one area.
+    """Whether interconnected areas have enough generation and ties: exact LOLE, unserved energy
+    (EENS) and other indices, for the whole system or one area.
 
-    Ties are lossless, and power may pass through an area. The system has a deficit when any load
-    is left unserved after all possible help, which does not depend on the rule. Under proportional
-    and least damage, an area may give up load to help another. Under the other rules it exports
-    only its own surplus, and with two areas those agree.
+    Ties are lossless, and power may pass through an area. The system has a loss of load when any
+    load is left unserved after all possible help, which does not depend on the rule. Under
+    proportional and least damage, an area may give up load to help another. Under the other rules
+    it exports only its own surplus, and with two areas those agree.
 
     An area of over 18 units whose capacities have many decimals goes on a grid. The results
     resolution and error bound then say how fine it is, and how far off the indices can be.
@@ -153,16 +179,16 @@ def tie_flow(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> TieQuery:
-    """The emergency flow from one area to another, and what a stronger tie would buy.
+    """The emergency flow from one area to another, how often it fills the tie, and how much
+    unserved energy a stronger tie would save.
 
-    Power flows only to relieve a deficit. In a network without loops, each branch balances itself
-    before it turns to the middle, and rival branches take turns. With loops, the shortest paths
-    are used first. Those of equal length take turns in a triangle, and else fill at the same rate.
+    Power flows only to relieve a shortfall. In a network without loops, each branch balances itself
+    before it turns to the middle, and rival branches take turns. With loops, the shortest paths are
+    used first. Those of equal length take turns in a triangle, and else fill at the same rate.
     Names and the order of rows never matter.
 
-    A series of over 20,000 values is shared onto a grid, keeping its mean. With a normal load
-    error there is no series, and for a large system the other results are numerical integrals,
-    within 1%.
+    A series of over 20,000 values is shared onto a grid, keeping its mean. With a normal load error
+    there is no series, and for a large system the other results are numerical integrals, within 1%.
     """
     found = solved(
         units,
@@ -189,11 +215,13 @@ def imbalance_areas(
     rule: Annotated[Rule, _EXTREME_RULE] = "last",
     resolution: Resolution = 0,
 ) -> AreasQuery:
-    """As REL_AREAS, for areas given by an imbalance series, a normal imbalance or a mixture.
+    """Exact LOLP and expected power not supplied of interconnected areas, each given by the
+    distribution of its load minus generation (imbalance).
 
-    Series are exact. Normal laws are integrated numerically to nine digits, also where one SD is
-    100,000 times another. A loop of four normal areas needs a resolution. Beside series with over
-    5,000 joint states, they go on a grid with about six digits. The result resolution is its step.
+    Series are exact. Normal distributions are integrated numerically to nine digits, also where one
+    SD is 100,000 times another. A loop of four normal areas needs a resolution. Beside series with
+    over 5,000 joint states, they go on a grid with about six digits. The result resolution is its
+    step.
     """
     interconnection = _of_imbalances(imbalances, ties, resolution)
     return AreasQuery(
@@ -209,7 +237,9 @@ def imbalance_flow(
     receiver: Receiver,
     resolution: Resolution = 0,
 ) -> TieQuery:
-    """As REL_TIE_FLOW, for areas given by their imbalances. The period is one hour."""
+    """The emergency flow from one area to another, for areas given by the distribution of their
+    load minus generation (imbalance). The period is one hour.
+    """
     return _between(
         _of_imbalances(imbalances, ties, resolution), sender, receiver, IMBALANCES.label
     )
@@ -236,14 +266,25 @@ class _Shares:
 
 
 SHARES = Results[_Shares](
-    Result("areas", "A table of each area's deficit and damage.", _Shares.rows, listed=False),
-    Result("deficit", "The load not supplied.", lambda s: s.total(s.deficits), "MW"),
-    Result("damage", "Its cost for an hour.", lambda s: s.total(s.deficits * s.balances.cost)),
+    Result("areas", "A table of each area's shortfall and its cost.", _Shares.rows, listed=False),
+    Result(
+        "deficit",
+        "The load not supplied, in the area or in the whole system.",
+        lambda s: s.total(s.deficits),
+        "MW",
+    ),
+    Result(
+        "damage",
+        "The cost of one hour of the shortfall.",
+        lambda s: s.total(s.deficits * s.balances.cost),
+    ),
     Result("rule", "The rule that was used.", lambda s: s.rule),
     default="areas",
 )
 _SHARING_RULE = Choice(
-    "proportional (the default), least damage, or own load first.", SHARING_RULES
+    'How the shortfall is shared: "proportional" to load; "least damage" serves the costliest '
+    'loads first; "own load first" never cuts an area to help another.',
+    SHARING_RULES,
 )
 
 
@@ -256,13 +297,19 @@ _SHARING_RULE = Choice(
 def share_deficit(
     balances: Annotated[
         sharing.Balances,
-        TableOf("Each area's Load and available Generation, and its Cost.", BALANCES, balances_of),
+        TableOf(
+            "The areas at one time: a table of Area, Load and available Generation in MW, "
+            "and optionally the Cost of a MWh not supplied.",
+            BALANCES,
+            balances_of,
+        ),
     ],
     ties: Ties = None,
     area: AreaName = "",
     rule: Annotated[SharingRule, _SHARING_RULE] = "proportional",
 ) -> _Shares:
-    """Who goes without, when each area's load and generation are known and all ties are in service.
+    """How a shortfall is shared among areas, when each area's load and generation are known and all
+    ties are in service.
 
     The total is always the least possible. Proportional cuts the same share of every load, as far
     as the ties allow. Least damage serves the costliest loads first. Own load first never cuts an

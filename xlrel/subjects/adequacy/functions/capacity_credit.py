@@ -46,7 +46,8 @@ from xlrel.workers import study_workers
 AddedUnits = Annotated[
     Fleet | None,
     TableOf(
-        "The units to add. Skip it for a profile or storage alone.",
+        "The generating units to add: a table with Capacity in MW and FOR. Leave it out if only "
+        "a profile, storage or demand response is added.",
         UNITS,
         lambda table: fleet_of(table) if table else None,
         allow_empty=True,
@@ -54,21 +55,52 @@ AddedUnits = Annotated[
 ]
 AddedProfile = Annotated[
     Profile | None,
-    Range("Wind or solar to add, in MW: with dates, or in the rows of the load.", read_profiles),
+    Range(
+        "The wind or solar output to add, in MW: a table with dates, or a column with one "
+        "row for each row of the load.",
+        read_profiles,
+    ),
 ]
-AddedStorage = Annotated[Table | None, TableOf("The stores to add.", STORAGE, allow_empty=True)]
+AddedStorage = Annotated[
+    Table | None,
+    TableOf(
+        "The storage units to add: a table of Power in MW and Energy in MWh.",
+        STORAGE,
+        allow_empty=True,
+    ),
+]
 Existing = Annotated[
-    Table | None, TableOf("Stores that are there already.", STORAGE, allow_empty=True)
+    Table | None,
+    TableOf(
+        "The storage units that the system already has: a table of Power in MW and Energy in MWh.",
+        STORAGE,
+        allow_empty=True,
+    ),
 ]
 AddedResponses = Annotated[
-    Table | None, TableOf("The demand response to add.", DEMAND_RESPONSE, allow_empty=True)
+    Table | None,
+    TableOf(
+        "The demand response to add: a table of Power in MW, with any limits such as Hours a call.",
+        DEMAND_RESPONSE,
+        allow_empty=True,
+    ),
 ]
 ExistingResponses = Annotated[
     Table | None,
-    TableOf("Demand response that is there already.", DEMAND_RESPONSE, allow_empty=True),
+    TableOf(
+        "The demand response that the system already has: a table of Power in MW, with any "
+        "limits such as Hours a call.",
+        DEMAND_RESPONSE,
+        allow_empty=True,
+    ),
 ]
 Years = Annotated[
-    int, Number(f"Sample years, if it is simulated; else {DEFAULT_YEARS:,}.", WHOLE_FROM_ONE)
+    int,
+    Number(
+        "The number of years to simulate, if there is storage or demand response. Default "
+        f"{DEFAULT_YEARS:,}.",
+        WHOLE_FROM_ONE,
+    ),
 ]
 
 
@@ -186,12 +218,12 @@ def elcc(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> Credit:
-    """The largest constant MW of extra load that an addition carries with no rise in risk.
+    """The capacity credit of an added resource as effective load-carrying capability (ELCC): the
+    most constant extra load, in MW, that it carries with no rise in risk.
 
-    This is the effective load-carrying capability. It is exact for units and profiles, and
-    simulated, with a standard error, if there is any storage or demand response. If there is no
-    risk to compare, or noise hides the answer, it gives #N/A. For a resource in one area of
-    several, use REL_SIMULATE.
+    It is exact for units and profiles, and simulated, with a standard error, if there is any
+    storage or demand response. If there is no risk to compare, or noise hides the answer, it gives
+    #N/A. For a resource in one area of several, use REL_SIMULATE.
 
     LOLE rises in steps. With few units and few levels of load, the credit includes the room up to
     the next step, and can exceed the addition. EENS has no steps.
@@ -240,11 +272,11 @@ def efc(
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> Credit:
-    """The least MW of capacity that never fails which lowers the risk as far as an addition does.
+    """The capacity credit of an added resource as equivalent firm capacity (EFC): the least MW of
+    capacity that never fails which lowers the risk as much.
 
-    This is the equivalent firm capacity. Like REL_ELCC, it is exact for units and profiles and
-    simulated if there is any storage or demand response, and gives #N/A if zero risk or noise hides
-    the answer.
+    Like REL_ELCC, it is exact for units and profiles and simulated if there is any storage or
+    demand response, and gives #N/A if zero risk or noise hides the answer.
     """
     return _credit(
         "EFC",

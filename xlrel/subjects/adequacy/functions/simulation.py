@@ -32,13 +32,14 @@ from xlrel.workers import study_workers
 CATEGORY = "Simulation"
 
 YEARS = Number(
-    f"Sample years; else {run.DEFAULT_YEARS:,}. For the methods that sample states, sampled hours; "
-    f"else {run.DEFAULT_STATES:,}.",
+    f"The number of years to simulate. Default {run.DEFAULT_YEARS:,}. For the methods sampling "
+    f"and importance it is the number of hours to sample, by default {run.DEFAULT_STATES:,}.",
     WHOLE_FROM_ONE,
 )
 METHOD = Choice(
-    "chronological (the default), sampling of independent states, or importance sampling of them, "
-    "which is for small risks. Storage, demand response, credits and LOLF need the first.",
+    'The Monte Carlo method: "chronological" (hour after hour), "sampling" of independent '
+    'states, or "importance" sampling for small risks. Storage, demand response, credits and '
+    "LOLF need chronological.",
     {
         "chronological": "sequential",
         "sampling": "state sampling, non-sequential",
@@ -46,41 +47,66 @@ METHOD = Choice(
     },
 )
 TARGET_ERROR = Number(
-    "Stop once the standard errors of LOLE and EENS are within this share of them, such as 0.01. "
-    "The number of years is then the most.",
+    "Stop early, once the standard errors of LOLE and EENS are within this share of their "
+    "values, such as 0.01. Default: simulate all the years.",
     BETWEEN_ZERO_AND_ONE,
 )
 WEATHER_YEARS = Number(
-    "How many years the load rows hold; else 1. Each sample draws one, and results are for one. "
-    "Dates say where each begins; rows without them are divided equally.",
+    "How many weather years the load rows hold. Each simulated year draws one, and results are "
+    "per year. Dates say where each begins; rows without dates are divided equally. Default 1.",
     WHOLE_FROM_ONE,
 )
-LEVEL = Number("The share of years for the quantile and CVaR; else 0.95.", BETWEEN_ZERO_AND_ONE)
+LEVEL = Number(
+    "The level of the quantile and CVaR of a year's unserved energy: the share of years that "
+    "stay within the quantile. Default 0.95.",
+    BETWEEN_ZERO_AND_ONE,
+)
 USUAL_LEVEL = 0.95
 TOLERANCE = Number(
-    "The MW at which a simulated search stops; else 0.2% of the addition, or for firm needed at "
-    "most 0.02% of the peak.",
+    "The precision in MW of a simulated capacity credit or firm capacity needed. Default: 0.2% "
+    "of the added power, or for firm needed at most 0.02% of the peak load.",
     POSITIVE,
 )
 INDEX = Choice(
-    "The index of risk: LOLE (the default), EENS or LOLE days.",
+    'The index by which risk is measured: "LOLE" in hours, "EENS" in MWh, or "LOLE days".',
     {"LOLE": "LOLH", "EENS": "EUE", "LOLE days": ""},
 )
-TARGET = Number("For firm needed: the most that the index may be, in h, days or MWh.", POSITIVE)
+TARGET = Number(
+    'For the result "firm needed": the highest risk allowed, in the unit of the target\'s '
+    "index (hours, days or MWh).",
+    POSITIVE,
+)
 
 Years = Annotated[int | None, YEARS]
 Index = Annotated[targets.Index, INDEX]
 Tolerance = Annotated[float, TOLERANCE]
 WeatherYears = Annotated[int, WEATHER_YEARS]
 Storage = Annotated[
-    Table | None, TableOf("Stores: Power and Energy, and more.", STORAGE, allow_empty=True)
+    Table | None,
+    TableOf(
+        "The storage units: a table of Power in MW and Energy in MWh, and optionally "
+        "Efficiency, Area and other columns. Default: none.",
+        STORAGE,
+        allow_empty=True,
+    ),
 ]
 Responses = Annotated[
     Table | None,
-    TableOf("Demand response: Power, and its limits.", DEMAND_RESPONSE, allow_empty=True),
+    TableOf(
+        "The demand response: a table of Power in MW, with any limits such as Hours a call. "
+        "Default: none.",
+        DEMAND_RESPONSE,
+        allow_empty=True,
+    ),
 ]
 InflowsInTime = Annotated[
-    Inflows | None, Range("MW into reservoirs: a column for each Name.", read_inflows, INFLOWS)
+    Inflows | None,
+    Range(
+        "The inflows into reservoirs in MW over time: a column for each storage unit, headed "
+        "by its Name. Default: the storage table's Inflow, if any.",
+        read_inflows,
+        INFLOWS,
+    ),
 ]
 
 
@@ -97,9 +123,9 @@ def _names(grid: Grid, _: str) -> tuple[str, ...]:
 
 
 RESOURCE = Range(
-    "Whose credit is wanted: the Name of units, storage or demand response, a column of Profiles "
-    'or a word of several, such as "wind", or else "storage", "demand response" or "profiles". '
-    "A range names several.",
+    "The resource whose capacity credit is wanted: a Name of units, storage or demand response; "
+    'a column of Profiles, or a word in several, such as "wind"; or "storage", "demand response" '
+    'or "profiles". A range names several.',
     _names,
 )
 
@@ -113,18 +139,40 @@ RESOURCE = Range(
 def simulate(
     units: Units,
     loads: Annotated[
-        Grid, Range("Rows in time order: a Load, or a column for each area.", _as_given, AREA_LOADS)
+        Grid,
+        Range(
+            "The load in MW, with rows in time order: one Load column, or a column for each "
+            "area, headed by its name.",
+            _as_given,
+            AREA_LOADS,
+        ),
     ],
-    ties: Annotated[Table | None, TableOf("Lines between areas.", TIES, allow_empty=True)] = None,
+    ties: Annotated[
+        Table | None,
+        TableOf(
+            "The tie lines between areas: a table of From, To and Capacity in MW, and optionally "
+            "FOR and MTTR. Default: none.",
+            TIES,
+            allow_empty=True,
+        ),
+    ] = None,
     storage: Storage = None,
     years: Years = None,
     seed: Seed = DEFAULT_SEED,
-    area: Annotated[str, Text("The name of one area. Left out, the whole system.")] = "",
+    area: Annotated[
+        str, Text("The name of the area whose results are wanted. Default: the whole system.")
+    ] = "",
     rule: AreaRule = "last",
     method: Annotated[run.Method, METHOD] = "chronological",
     target_error: Annotated[float, TARGET_ERROR] = 0,
     profiles: Annotated[
-        Grid | None, Range("Wind and solar: a column for each area.", _as_given, PROFILES)
+        Grid | None,
+        Range(
+            "Wind and solar output in MW, to take off the loads: a column for each area, "
+            "headed by its name. Default: none.",
+            _as_given,
+            PROFILES,
+        ),
     ] = None,
     weather_years: WeatherYears = 1,
     level: Annotated[float, LEVEL] = USUAL_LEVEL,
@@ -133,7 +181,11 @@ def simulate(
     load_sd: CommonLoadSd = 0,
     credit_index: Annotated[
         targets.Index,
-        replace(INDEX, help="The index of the credits: LOLE (the default), EENS or LOLE days."),
+        replace(
+            INDEX,
+            help='The index of risk by which capacity credits are measured: "LOLE" in hours, '
+            '"EENS" in MWh, or "LOLE days".',
+        ),
     ] = "LOLE",
     tolerance: Tolerance = 0,
     demand_response: Responses = None,
@@ -143,25 +195,31 @@ def simulate(
     target: Annotated[float, TARGET] = 0,
     target_index: Annotated[
         targets.Index,
-        replace(INDEX, help="The index of the target: LOLE (the default), EENS or LOLE days."),
+        replace(
+            INDEX,
+            help='The index that the target is for: "LOLE" in hours, "EENS" in MWh, or "LOLE '
+            'days".',
+        ),
     ] = "LOLE",
     unit_ratings: UnitRatings = None,
     summer: Summer = (),
 ) -> SimulationQuery:
-    """Simulated loss-of-load indices of any network, with storage, each with its standard error.
+    """LOLE, unserved energy (EENS) and other indices by Monte Carlo simulation, with their standard
+    errors, for any network of areas with storage and demand response.
 
-    Units, ties and stores start in their long-run state, fail and are repaired in continuous time,
-    and are seen once an hour, or once a row if rows are shorter. Each area serves its own load,
-    then surplus flows over the ties. Stores cover what is left, the longest-lasting first, and
-    demand response is the last resort. Surplus then pays back load and recharges stores.
+    Units, ties and storage units start in their long-run state, fail and are repaired in continuous
+    time, and are seen once an hour, or once a row if rows are shorter. Each area serves its own
+    load, then surplus flows over the ties. Storage units cover what is left, the longest-lasting
+    first, and demand response is the last resort. Surplus then pays back load and recharges
+    storage.
 
     Results are for one run of the load rows, or one weather year. The same seed gives the same
     digits, and two variants of a system share the outages of what they have in common. Each sample
     year draws one load error or factor, which is the same in all its hours and common to all areas.
 
-    ELCC and EFC are those of the resources that are named, or else of all stores together, from 0
-    to their power. Extra load and the capacity needed are spread in proportion to the areas' peaks,
-    and the firm capacity of an EFC stands where the resources do. With an area, its own risk
+    ELCC and EFC are those of the resources that are named, or else of all storage units together,
+    from 0 to their power. Extra load and the capacity needed are spread in proportion to the areas'
+    peaks, and the firm capacity of an EFC stands where the resources do. With an area, its own risk
     counts, and extra load and the capacity needed go there.
     """
     shared = simulated(

@@ -221,7 +221,7 @@ SIMULATED = Results[SimulationQuery](
     *with_error("depth", "The mean size of a shortfall.", lambda v: v.run.depth(v.area), "MW"),
     *with_error(
         "quantile",
-        "The unserved energy that the level's share of years stays within.",
+        "The unserved energy that a year stays within, with the probability given as level.",
         lambda v: v.whole().quantile(v.level),
         "MWh",
         "VaR",
@@ -233,21 +233,33 @@ SIMULATED = Results[SimulationQuery](
         "MWh",
     ),
     *with_error(
-        "discharged", "The energy that stores give.", lambda v: v.whole().discharged(), "MWh"
+        "discharged",
+        "The energy that the storage units deliver.",
+        lambda v: v.whole().discharged(),
+        "MWh",
     ),
     Result(
-        "years", "The samples that were drawn.", lambda v: v.run.tally.samples, synonyms="samples"
+        "years",
+        "The number of years, or states, that were sampled.",
+        lambda v: v.run.tally.samples,
+        synonyms="samples",
     ),
     Result(
         "short years",
-        "Those with loss of load. Under about 30, the errors are themselves unsure.",
+        "The number of samples with loss of load. Under about 30, the standard errors are "
+        "themselves unsure.",
         lambda v: v.run.tally.short,
     ),
-    Result("rule", "The rule that said whether the area goes without.", SimulationQuery.area_rule),
+    Result(
+        "rule",
+        "The rule by which the area's share of a shortfall was found.",
+        SimulationQuery.area_rule,
+    ),
     Result("areas", "A table of each area's indices.", _by_area, listed=False),
     Result(
         "flows",
-        "A table of each way between areas: mean MW, and the time in use and at its limit.",
+        "A table of the flow each way between areas: its mean in MW, and the shares of time in "
+        "use and at the limit.",
         _flows,
         listed=False,
     ),
@@ -256,12 +268,17 @@ SIMULATED = Results[SimulationQuery](
     ),
     *_unlisted(
         "ELCC",
-        "The extra load that the resource, or else all storage, carries with no rise in risk.",
+        "Effective load-carrying capability: the extra load that the named resource (by default "
+        "all storage) carries with no rise in risk.",
         lambda v: v.credit("ELCC"),
         "MW",
     ),
     *_unlisted(
-        "EFC", "The firm capacity that lowers the risk as far.", lambda v: v.credit("EFC"), "MW"
+        "EFC",
+        "Equivalent firm capacity: the capacity that never fails which lowers the risk "
+        "as much as the named resource (by default all storage).",
+        lambda v: v.credit("EFC"),
+        "MW",
     ),
     *with_error(
         "curtailed",
@@ -271,25 +288,36 @@ SIMULATED = Results[SimulationQuery](
     ),
     *_unlisted(
         "LOLE without",
-        "LOLE without the resource, or else without any storage, with the same outages.",
+        "LOLE without the named resource (by default all storage), under the same outages.",
         lambda v: v.without("LOLE"),
         "h",
     ),
-    *_unlisted("EENS without", "The same for EENS.", lambda v: v.without("EENS"), "MWh"),
+    *_unlisted(
+        "EENS without",
+        "EENS without the named resource (by default all storage), under the same outages.",
+        lambda v: v.without("EENS"),
+        "MWh",
+    ),
     *_unlisted(
         "firm needed",
-        "The capacity that never fails needed to meet the target; negative for a surplus.",
+        "The firm capacity, which never fails, to add to meet the target; negative for a surplus.",
         SimulationQuery.firm_needed,
         "MW",
     ),
     Result(
         "credits",
-        "A table of the ELCC of each resource that is named, or else of each storage unit, demand "
-        "response and column of Profiles. Each is beside all the others.",
+        "A table of the ELCC of each named resource or, by default, of each storage unit, demand "
+        "response and column of Profiles. Each is found with all the others in place.",
         partial(_credits, "ELCC"),
         listed=False,
     ),
-    Result("firm credits", "The same table of EFC.", partial(_credits, "EFC"), listed=False),
+    Result(
+        "firm credits",
+        "A table of the EFC of each named resource or, by default, of each storage unit, "
+        "demand response and column of Profiles.",
+        partial(_credits, "EFC"),
+        listed=False,
+    ),
     Result("monthly", "A table of LOLE and EENS in each month.", _monthly, listed=False),
     Result(
         "month and hour",
@@ -299,11 +327,15 @@ SIMULATED = Results[SimulationQuery](
     ),
     Result(
         "worst hours",
-        "A table of the rows of the load that were short most often.",
+        "A table of the rows of the load that most often had a loss of load.",
         _worst_hours,
         listed=False,
     ),
     Result(
-        "period", "The length of a sample year.", lambda v: v.run.system.period, "h", listed=False
+        "period",
+        "The length of a simulated year.",
+        lambda v: v.run.system.period,
+        "h",
+        listed=False,
     ),
 )

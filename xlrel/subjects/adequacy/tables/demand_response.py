@@ -22,12 +22,12 @@ _MOST_PAYBACK = 3
 
 DEMAND_RESPONSE = Schema(
     "Demand response",
-    "Load that can be curtailed as the last resort, one programme to a row. A blank limit is none. "
-    "A row with no outage data never fails.",
+    "Load that can be curtailed as the last resort, one programme to a row. A blank limit means "
+    "no limit. A row with no outage data never fails.",
     (
         Column(
             "Power",
-            "The most load that it curtails.",
+            "The most load that the programme curtails.",
             POWER,
             FROM_ZERO,
             "Capacity, Load reduction, Curtailable load, Interruptible load, Мощность",
@@ -75,7 +75,7 @@ DEMAND_RESPONSE = Schema(
         ),
         Column(
             "Payback energy",
-            "The most energy that may be owed at once.",
+            "The most curtailed energy that may be waiting for payback at one time.",
             ENERGY,
             POSITIVE,
             "Max energy owed, Энергия возврата",
@@ -83,7 +83,8 @@ DEMAND_RESPONSE = Schema(
         ),
         Column(
             "Payback hours",
-            "What is still owed so long after a debt began, or when the year ends, is unserved.",
+            "The time allowed for payback. Energy still owed this long after a debt began, or "
+            "when the year ends, is unserved.",
             TIME,
             POSITIVE,
             "Payback period, Payback time, Payback window, Срок возврата",

@@ -33,11 +33,13 @@ def one_by_one(table: Table) -> Table:
 
 STORAGE = Schema(
     "Storage",
-    "Batteries, reservoirs and other stores, one to a row. A row with no outage data never fails.",
+    "Batteries, reservoirs and other storage units, one to a row. A row with no outage data "
+    "never fails.",
     (
         Column(
             "Power",
-            "The most that it discharges at, and charges at unless it has a Charge power.",
+            "The highest power at which the unit discharges, and charges unless it has a Charge "
+            "power.",
             POWER,
             FROM_ZERO,
             "Power capacity, Power rating, Rated power, Discharge power, Мощность",
@@ -47,7 +49,7 @@ STORAGE = Schema(
         ),
         Column(
             "Energy",
-            "What it can deliver when full.",
+            "The energy that the unit can deliver when full.",
             ENERGY,
             FROM_ZERO,
             "Energy capacity, Storage capacity, Usable energy, Ёмкость, Емкость, Энергоёмкость, "
@@ -63,7 +65,7 @@ STORAGE = Schema(
         ),
         Column(
             "Initial energy",
-            "What it holds at the start of each year; full if blank.",
+            "The energy that the unit holds at the start of each year; full if blank.",
             ENERGY,
             FROM_ZERO,
             "Initial charge, Starting energy, Начальная энергия, Начальный заряд",
@@ -77,8 +79,8 @@ STORAGE = Schema(
         signs.IN_SERVICE,
         Column(
             "Inflow",
-            "Energy that flows in all the time, as into a reservoir; 0 if blank. For one that "
-            "changes, use the table Inflows.",
+            "A constant inflow, as into a reservoir; 0 if blank. For one that changes, use the "
+            "table Inflows.",
             POWER,
             FROM_ZERO,
             "Natural inflow, Mean inflow, Average inflow, Приток, Приточность",
@@ -86,7 +88,8 @@ STORAGE = Schema(
         ),
         Column(
             "Charge power",
-            "The most that it takes from the grid: 0 for a reservoir. If blank, its Power.",
+            "The highest power that the unit takes from the grid: 0 for a reservoir. If blank, "
+            "its Power.",
             POWER,
             FROM_ZERO,
             "Charging power, Max charge power, Pump power, Pumping power, Мощность заряда",
@@ -94,7 +97,8 @@ STORAGE = Schema(
         ),
         probability_column(
             "Hourly loss",
-            "The share of its charge that it loses in an hour; 0 if blank.",
+            "The self-discharge: the share of the stored energy that is lost in an hour; 0 if "
+            "blank.",
             "Standing loss, Loss per hour, Потери за час",
         ),
     ),

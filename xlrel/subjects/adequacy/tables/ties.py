@@ -70,7 +70,7 @@ TIES = Schema(
         ),
         Column(
             "Capacity",
-            "The most that it carries from From to To.",
+            "The most that one circuit carries from the area From to the area To.",
             POWER,
             FROM_ZERO,
             "Forward capacity, Tie capacity, Transfer capacity, Limit, Forward limit, "
@@ -80,7 +80,7 @@ TIES = Schema(
         ),
         Column(
             "Reverse capacity",
-            "The most that it carries back; the same if blank, and 0 for a one-way tie.",
+            "The most that one circuit carries back; Capacity if blank, and 0 for a one-way tie.",
             POWER,
             FROM_ZERO,
             "Reverse, Reverse limit, Backward capacity, Back capacity, Capacity back, "

@@ -24,7 +24,7 @@ def with_error(
     yield Result(name, help, lambda solved: get(solved).value, unit, synonyms=synonyms)
     yield Result(
         f"{name} error",
-        "Its standard error.",
+        f'The standard error of "{name}".',
         lambda solved: get(solved).error,
         unit,
         synonyms=others,
