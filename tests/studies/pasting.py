@@ -146,6 +146,13 @@ PASTES = {
     "pipeline-network": Paste(
         {"Consumers": lambda n: [f"C{n}", 2 + n % 14, 5]}, {"Consumers": 3}, {"Supply": (149, 2)}
     ),
+    "planning": Paste(
+        {"Units": lambda n: [1, 0.5, 1, f"Small {n}", ["North", "Centre", "South"][n % 3], 8]},
+        {"Area loads": 168, "Profiles": 168, "Units": 7, "Storage": 1},
+        {"Capacity credit": (5, 4), "By area": (3, 3)},
+        shortened={"Area loads": 336, "Profiles": 336},
+        settings={"Weather years": 1, "Years": 200, "Load scale": 1.25},
+    ),
     "probability-series": Paste(
         {},
         {"First": 2},

@@ -12,6 +12,8 @@ from xlrel.adequacy.load import HourlyLoad
 from xlrel.adequacy.simulation.run import Plan, simulate
 from xlrel.adequacy.simulation.system import Store, System
 from xlrel.studies.cluster import cluster_workers, local_cluster
+from xlrel.studies.study import run_study
+from xlrel.subjects.adequacy.studies import synthetic_system
 from xlrel.workers import Workers
 
 if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
@@ -61,6 +63,20 @@ def test_a_study_on_a_running_or_a_new_cluster_has_the_digits_of_one_process(clu
     alone = results(book)
     assert results(book, "--scheduler", cluster.scheduler_address) == alone
     assert results(book, "--workers", 1) == alone
+
+
+def test_the_planning_study_has_the_same_digits_on_a_cluster(cluster, tmp_path):
+    tables = synthetic_system.three_areas(1) | synthetic_system.RESOURCES
+    sheets = {schema.name: rows[:193] for schema, rows in tables.items()}
+    values = {"Weather years": 2, "Years": 600, "Load scale": 1.25, "Forecast error": 0.02}
+    values |= {"Target LOLE days": 0.1, "Area rule": "own load first", "Credit index": "EENS"}
+    book = save_workbook(tmp_path / "a.xlsx", sheets | {"Settings": values.items()})
+    with cluster_workers(scheduler=cluster.scheduler_address) as workers:
+        spread, alone = (run_study(book, each).reports[0] for each in (workers, Workers(1)))
+    assert spread.figures == alone.figures
+    tables = [{each.name: each.rows for each in report.details} for report in (spread, alone)]
+    assert tables[0] == tables[1]
+    assert tables[0]["Capacity credit"][1][3] > 0
 
 
 def test_the_loss_of_a_worker_changes_no_digit(cluster):

@@ -10,7 +10,7 @@ from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
-from xlrel.errors import NoAnswerError
+from xlrel.errors import LimitError, NoAnswerError
 from xlrel.language import ENGLISH, phrase, translated
 from xlrel.sheets.layout import Formula, SheetRange
 from xlrel.tables.grid import Grid
@@ -187,12 +187,16 @@ class InWords(Term):
         return self.call.value
 
 
-def answer(asked: Term) -> Any:
-    """Its value, or None if the input does not determine it."""
+def answer(asked: Term, past_limits: bool = False) -> Any:
+    """Its value, or None if the input does not determine it, or takes it `past_limits`."""
     try:
         return asked.value
     except NoAnswerError:
         return None
+    except LimitError:
+        if past_limits:
+            return None
+        raise
 
 
 def literal(cell: object) -> str:

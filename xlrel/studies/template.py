@@ -205,10 +205,10 @@ class Template:
         if table.is_key:
             return self._first.spill(self._shown(call), table.room + 1, table.width)
         page, shown, why = self.place(table), self._shown(call), self._why(call)
+        skipped = '""'
         if table.skipped is not None:
-            reason = self._workings.held(self.places.text(table.skipped))
-            shown = f'=IF(LEN({reason})=0,{shown[1:]},"")'
-            why = f"IF(LEN({reason})=0,{why},{reason})"
+            skipped = self._workings.held(self.places.text(table.skipped))
+            shown = f'=IF(LEN({skipped})=0,{shown[1:]},"")'
         if table.heat:
             block = page.spill(f'=IFERROR({shown[1:]},"")', table.room + 1, table.width)
             page.heat_map(block)
@@ -219,7 +219,7 @@ class Template:
                 self._resized(shown, table.room, table.width), table.room, table.width
             )
             self._watch_end(f"{block.cell(block.height):far}", label)
-        self._watch(label, block.cell(0), why)
+        self._watch(label, block.cell(0), why, skipped)
         return block if table.heat or table.fixed else GrowingTable(shown, table.width)
 
     def chart(self, plot: Plot) -> None:
@@ -415,10 +415,11 @@ class Template:
         sheet.row = sheet.frozen_rows = sheet.print_remark[0] + 1
         return sheet
 
-    def _watch(self, label: str, corner: SheetRange, why: str) -> None:
+    def _watch(self, label: str, corner: SheetRange, why: str, skipped: str) -> None:
         said = self._text(phrase("{table}: there is no result.", table=label) + " ")
         failed = f"IFERROR(LEN({corner:far})=0,TRUE)"
-        reason = self._workings.held(f'IF({failed},{why},"")')
+        asked = self._workings.held(f"IF(LEN({skipped})=0,{failed},FALSE)")
+        reason = self._workings.held(f"IF({asked},{why},{skipped})")
         remark = f'=IF({failed},{said}&IF({reason}={NO_VALUE},"",{reason})&" ","")'
         self._remarks.append(self._workings.cell(f"{label}: fault", remark))
 

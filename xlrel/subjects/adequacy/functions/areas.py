@@ -155,7 +155,7 @@ def areas(
         maintenance=maintenance,
         load_scale=load_scale,
         load_sd=load_sd,
-        area_costs=area_costs,
+        area_costs=area_costs or None,
         unit_ratings=unit_ratings,
         summer=summer,
     )

@@ -10,8 +10,8 @@ import numpy as np
 from xlrel.errors import InputError
 from xlrel.probability.arrays import Floats
 from xlrel.studies.importing import Imported, Options, add_input_sheet, importer, start_book
-from xlrel.subjects.adequacy.studies.adequacy import SCALE
 from xlrel.subjects.adequacy.studies.areas import AREA_SETTINGS
+from xlrel.subjects.adequacy.studies.settings import SCALE
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS
 from xlrel.subjects.adequacy.tables.profiles import PROFILES
 from xlrel.subjects.adequacy.tables.ties import TIES

@@ -1,23 +1,18 @@
 """The study of the adequacy of one area, and its templates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from xlrel.adequacy.ieee_rts import RTS_UNITS, rts_load
-from xlrel.adequacy.load import HOURS_IN_YEAR, HourlyLoad, dates_of
+from xlrel.adequacy.load import HOURS_IN_YEAR
 from xlrel.adequacy.targets import can_be_scaled
-from xlrel.cells.arguments import Number
 from xlrel.language import declared, phrase
 from xlrel.sheets.blocks import (
-    Answer,
     AnyBlock,
     Check,
     Columns,
     Explanation,
-    Figure,
     KeyFigures,
-    Level,
     Line,
     Live,
     Method,
@@ -29,40 +24,49 @@ from xlrel.sheets.blocks import (
     WorkedOut,
 )
 from xlrel.sheets.calls import REL, Call
-from xlrel.sheets.sentences import sentence
-from xlrel.sheets.terms import SHEET, Later, Term, answer, column_of
+from xlrel.sheets.terms import Later, Term, answer, column_of
 from xlrel.studies.given import Given
-from xlrel.studies.live import Rows, Sample, template
+from xlrel.studies.live import Sample, template
 from xlrel.studies.scenarios import COMPARE
-from xlrel.studies.settings import Setting
 from xlrel.studies.study import study
 from xlrel.studies.tables.scenarios import SCENARIOS
 from xlrel.subjects.adequacy.functions import adequacy as functions
-from xlrel.subjects.adequacy.studies import risk_in_time
-from xlrel.subjects.adequacy.studies.indices import expected_loss, indices, inexact, with_units
-from xlrel.subjects.adequacy.tables.load import LOAD
-from xlrel.subjects.adequacy.tables.maintenance import MAINTENANCE
-from xlrel.subjects.adequacy.tables.units import UNITS
-from xlrel.tables.schema import POSITIVE, Schema
-
-SCALE = Setting("Load scale", functions.LOAD_SCALE, 1)
-SD = Setting("Load SD", functions.LOAD_SD, 0, "MW")
-TARGET = Setting(
-    "Target LOLE", Number("The most hours of loss of load to allow.", POSITIVE), None, "h"
+from xlrel.subjects.adequacy.studies import risk_in_time, samples, settings
+from xlrel.subjects.adequacy.studies.fallback import exact_or_simulated
+from xlrel.subjects.adequacy.studies.indices import (
+    cost_figure,
+    details,
+    expected_loss,
+    indices,
+    inexact,
+    with_units,
 )
-GRID = Setting("Resolution", functions.RESOLUTION, None, "MW")
-SETTINGS = (SCALE, SD, TARGET, GRID)
+from xlrel.subjects.adequacy.studies.power_system import (
+    AsRead,
+    load_error,
+    one_load_error,
+    seasons_note,
+    unit_changes,
+)
+from xlrel.subjects.adequacy.studies.targets import PEAK_CURVE, Target, any_risk, peak_plot, targets
+from xlrel.subjects.adequacy.tables.load import LOAD
+from xlrel.subjects.adequacy.tables.units import UNITS
 
-_PEAK_CURVE = phrase("By peak load")
+_SETTINGS = (*settings.IN_COMMON, settings.SD, settings.GRID)
 _LESSER = ("duration", "depth", "LOLP", "NEENS", "installed", "peak load", "period", "error bound")
 
 
-@study("Generation adequacy", needs=(UNITS, LOAD), settings=SETTINGS)
+@study("Generation adequacy", needs=(UNITS, LOAD), settings=_SETTINGS)
 def adequacy(given: Given) -> Iterator[AnyBlock]:
-    scale, sd, target, grid = map(given.setting, SETTINGS)
-    tables = given.table(UNITS), given.table(LOAD, filled=True)
-    options = {"load_sd": sd, "maintenance": given.table(MAINTENANCE), "resolution": grid}
-    risk = REL.ADEQUACY(*tables, load_scale=scale, **options)
+    options = unit_changes(given) | {"load_sd": load_error(given, settings.SD)}
+    options |= {"units": given.table(UNITS), "load": given.table(LOAD, filled=True)}
+    options["resolution"] = given.setting(settings.GRID)
+    risk = REL.ADEQUACY(load_scale=given.setting(settings.SCALE), **options)
+    yield from one_load_error(given, settings.SD)
+    yield from exact_or_simulated(given, AsRead(given), risk, _exact(given, risk, options))
+
+
+def _exact(given: Given, risk: Call, options: Mapping[str, Term]) -> Iterator[AnyBlock]:
     yield Check(risk["LOLP"])
     yield expected_loss(risk)
     yield KeyFigures(indices(risk, "LOLE", "EENS", "LOLE days", "LOLF", *_LESSER), listed=risk)
@@ -76,79 +80,54 @@ def adequacy(given: Given) -> Iterator[AnyBlock]:
         )
     )
     yield Note(Later(partial(inexact, risk)))
-    firm = REL.FIRM_NEEDED(*tables, target, load_scale=scale, **options)
-    peak = REL.MAX_PEAK(*tables, target, **options)
+    yield WorkedOut(lambda: [seasons_note(given.inputs, risk.solved.load)])
     yield WorkedOut(lambda: [Check(risk["LOLE"])], phrase("Every result in hours or MWh"))
-    yield When(
-        lambda: answer(risk["period"]) is not None,
-        WorkedOut(lambda: [Check(risk["LOLF"])], "LOLF"),
-        When(lambda: target.value is not None, *_target(risk, target, firm, peak)),
-        When(lambda: can_be_scaled(risk.solved.load), *_against_peak(risk, target)),
-        WorkedOut(partial(_by_year, risk)),
-    )
-    yield from risk_in_time.duration_curve(risk)
-    yield When(
-        lambda: answer(risk["period"]) is not None,
-        *_by_month(risk),
-        *risk_in_time.when_short(risk),
-        WorkedOut(partial(_by_hour, risk)),
-    )
-    yield from _outages(risk, tables[0])
-
-
-def _target(risk: Call, target: Term, firm: Call, peak: Call) -> Iterator[AnyBlock]:
-    to_add = Later(
-        lambda: phrase(
-            "Firm capacity to add for a LOLE of {target:g} h; negative if spare.",
-            target=target.value,
+    in_hours, in_days = (_against(target, given, risk, options) for target in targets(given, risk))
+    timed = partial(When, lambda: answer(risk["period"]) is not None)
+    yield timed(WorkedOut(lambda: [Check(risk["LOLF"])], "LOLF"), *in_hours)
+    yield from in_days
+    yield timed(WorkedOut(partial(_cost, given, risk)))
+    yield details(
+        given,
+        timed(
+            When(lambda: can_be_scaled(risk.solved.load), *_against_peak(given, risk)),
+            WorkedOut(partial(_by_year, risk)),
         ),
-        phrase("Firm capacity to add for the target; negative if spare."),
-    )
-    meets = Later(
-        lambda: phrase(
-            "The highest peak load that meets a LOLE of {target:g} h.", target=target.value
+        *risk_in_time.duration_curve(risk),
+        timed(
+            *risk_in_time.by_month(
+                risk, Later(lambda: risk_in_time.about_months(risk.solved.load))
+            ),
+            *risk_in_time.when_short(risk),
+            WorkedOut(partial(_by_hour, risk)),
         ),
-        phrase("The highest peak load that meets the target."),
+        *_outages(risk, options["units"]),
     )
 
-    def if_set(figure: Call) -> Term:
-        return Later(
-            lambda: figure.value, SHEET.IF(SHEET.ISNUMBER(target), figure, phrase("needs a target"))
-        )
 
-    yield KeyFigures([Figure("firm needed", needed := if_set(firm), "MW", to_add)])
-    highest = Figure("max peak", if_set(peak), "MW", meets)
-    yield When(lambda: can_be_scaled(risk.solved.load), KeyFigures([highest]))
-    missed = sentence(
-        "That misses the target of {target} h, which takes {firm} MW more of firm capacity.",
-        target=target,
-        firm=1 * needed,
+def _against(
+    target: Target, given: Given, risk: Call, options: Mapping[str, Term]
+) -> Iterator[AnyBlock]:
+    goal = {"target": target.value, "index": target.index, **options}
+    firm = REL.FIRM_NEEDED(load_scale=given.setting(settings.SCALE), **goal)
+    highest = target.highest_peak(REL.MAX_PEAK(**goal))
+    return target.blocks(
+        *target.firm_needed(firm), When(lambda: can_be_scaled(risk.solved.load), highest)
     )
-    met = sentence(
-        "That meets the target of {target} h, with {firm} MW of firm capacity to spare.",
-        target=target,
-        firm=-needed,
-    )
-    yield Answer(SHEET.IF(needed.exceeds(0), missed, met))
 
 
-def _against_peak(risk: Call, target: Term) -> Iterator[AnyBlock]:
+def _cost(given: Given, risk: Call) -> Iterator[AnyBlock]:
+    if price := given.inputs.setting(settings.COST):
+        yield KeyFigures([cost_figure(price * risk["EENS"])])
+
+
+def _against_peak(given: Given, risk: Call) -> Iterator[AnyBlock]:
     about = phrase("LOLE with the whole load scaled to other peaks.")
     curve = ResultTable(
-        _PEAK_CURVE, rows := risk["peak curve"], 3, 12, about=about, sheet=risk_in_time.CURVES
+        PEAK_CURVE, rows := risk["peak curve"], 3, 12, about=about, sheet=risk_in_time.CURVES
     )
-    peaks, risks, now = curve.column(1), curve.column(2), curve.column(2, where=(0, 1))
-    plot = Plot(
-        phrase("LOLE against peak load"),
-        phrase("Peak load (MW)"),
-        phrase("LOLE (h)"),
-        [Line("LOLE", peaks, risks), Line(phrase("This load"), peaks, now, points=True)],
-        main=True,
-        levels=[Level(phrase("Target"), target)],
-        log_y=True,
-        y_format="General",
-    )
-    yield from (curve, When(lambda: any(row[2] for row in rows.value[1:]), plot))
+    plot = peak_plot(given, curve.column(1), curve.column(2), curve.column(2, where=(0, 1)))
+    yield from (curve, When(lambda: any_risk(rows, 2), plot))
 
 
 def _by_year(risk: Call) -> Iterator[AnyBlock]:
@@ -164,32 +143,6 @@ def _by_year(risk: Call) -> Iterator[AnyBlock]:
                 years=risk["period"].value / HOURS_IN_YEAR,
             )
         )
-
-
-def _by_month(risk: Call) -> Iterator[AnyBlock]:
-    def about() -> str:
-        load = risk.solved.load
-        dated = isinstance(load, HourlyLoad) and (load.calendar or dates_of(load) is not None)
-        undated = phrase(" With no dates, the load is taken to begin on 1 January.")
-        return phrase("The risk in each month of the calendar.") + undated * (not dated)
-
-    months = ResultTable(
-        phrase("By month"),
-        risk["monthly"],
-        width=3,
-        room=12,
-        fixed=True,
-        about=Later(about),
-        heading=phrase("By month (h, MWh)"),
-        sheet=risk_in_time.CURVES,
-        finish=with_units(LOLE="h", EENS="MWh"),
-        what=phrase("Risk by month"),
-    )
-    line = Line("LOLE", months.column(0), months.column(1))
-    yield from (
-        months,
-        Plot(phrase("Risk by month"), phrase("Month"), phrase("LOLE (h)"), [line], kind="column"),
-    )
 
 
 def _by_hour(risk: Call) -> Iterator[AnyBlock]:
@@ -224,9 +177,8 @@ def _outages(risk: Call, units: Term) -> Iterator[AnyBlock]:
             phrase("Outage (MW)"),
             phrase("Probability"),
         )
-        return Plot(
-            *titles, [Line(phrase("Probability"), outage, of_more)], log_y=True, y_range=(None, 1)
-        )
+        line = Line(phrase("Probability"), outage, of_more)
+        return Plot(*titles, [line], log_y=True, y_range=(None, 1))
 
     rows = risk["outage table"]
     table = ResultTable(phrase("Outage table"), rows, about=Later(partial(_about_outages, risk)))
@@ -256,15 +208,6 @@ def _about_outages(risk: Call) -> str:
     return about + on_grid + phrase(" One row in {stride} is shown.", stride=stride) * (stride > 1)
 
 
-NO_MAINTENANCE: dict[Schema, Rows] = {MAINTENANCE: [["Name", "First week", "Last week", "Count"]]}
-
-
-def rts_79() -> dict[Schema, Rows]:
-    # The columns are in their declared order, so that the tables can be used without headers too.
-    units = [[*row[:4], None if i else "Area", *row[4:]] for i, row in enumerate(RTS_UNITS)]
-    return {UNITS: units, LOAD: [["Load (MW)"], *zip(rts_load().tolist())]}
-
-
 @template("adequacy", "Generation adequacy", adequacy)
 def sample() -> Sample:
     """Loss-of-load indices of one area, filled with the IEEE Reliability Test System of 1979."""
@@ -275,8 +218,9 @@ def sample() -> Sample:
             "They now hold the IEEE Reliability Test System of 1979. Results are for the period "
             "of the load."
         ),
-        rts_79() | NO_MAINTENANCE,
-        {SCALE: None, SD: None, TARGET: 2.4},
+        samples.rts_79() | samples.NO_CHANGES | samples.NO_STEPS,
+        {settings.SCALE: None, settings.SD: None, settings.TARGET: 2.4, settings.TARGET_DAYS: None}
+        | samples.OFFERED,
     )
 
 
@@ -305,8 +249,8 @@ def scenarios() -> Sample:
             "below are the base, from the sheets Units and Load. The Scenarios sheet works in any "
             "study workbook."
         ),
-        {SCENARIOS: changes} | rts_79(),
-        {SCALE: None, TARGET: 2.4, COMPARE: None},
+        {SCENARIOS: changes} | samples.rts_79() | samples.NO_CHANGES,
+        {settings.SCALE: None, settings.TARGET: 2.4, COMPARE: None} | samples.OFFERED,
         without=(
             *(name for name in _LESSER if name != "period"),
             "max peak",

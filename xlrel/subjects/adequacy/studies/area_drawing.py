@@ -2,16 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from xlrel.adequacy.power_system import Circuit, PowerSystem
-from xlrel.errors import LimitError, NoAnswerError
 from xlrel.language import phrase
 from xlrel.sheets.blocks import Drawing
 from xlrel.sheets.digits import figure_text
 from xlrel.sheets.drawings.networks import Link, Node, network
 from xlrel.sheets.drawings.shapes import Picture
-from xlrel.sheets.terms import Term
+from xlrel.sheets.terms import Term, answer
 from xlrel.subjects.adequacy.tables.ties import TIES, circuits_of
 from xlrel.tables.grid import Grid
 from xlrel.tables.reader import read_table
@@ -34,8 +32,9 @@ def ties_drawing(ties: Term) -> Drawing:
 
 def flows_drawing(system: PowerSystem, areas: Term, flows: Term) -> Drawing:
     """`areas` has the LOLE of each in its second column, and `flows` the mean in its third."""
-    lole: dict[str, float] = {row[0]: row[1] for row in _rows(areas)}
-    means = {(row[0], row[1]): row[2] for row in _rows(flows)}
+    risks, ways = ((answer(table, past_limits=True) or ())[1:] for table in (areas, flows))
+    lole: dict[str, float] = {row[0]: row[1] for row in risks}
+    means = {(row[0], row[1]): row[2] for row in ways}
 
     def node(name: str) -> Node:
         if name not in lole:
@@ -52,14 +51,6 @@ def flows_drawing(system: PowerSystem, areas: Term, flows: Term) -> Drawing:
         "and is the thicker the larger that is."
     )
     return Drawing(AREAS_AND_TIES, draw, about)
-
-
-def _rows(table: Term) -> list[list[Any]]:
-    """The study says of a table with no answer why it is left out."""
-    try:
-        return list(table.value[1:])
-    except (NoAnswerError, LimitError):
-        return []
 
 
 def _links(

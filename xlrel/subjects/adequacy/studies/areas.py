@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from xlrel.adequacy.ieee_rts import RBTS_UNITS, RTS_UNITS, rts_load
+from xlrel.adequacy.targets import can_be_scaled
 from xlrel.cells.output import Output
-from xlrel.errors import LimitError
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats
 from xlrel.sheets.blocks import (
@@ -35,14 +35,21 @@ from xlrel.sheets.terms import SHEET, Cells, Later, Term, answer, column_of
 from xlrel.studies.given import Given
 from xlrel.studies.inputs import Inputs
 from xlrel.studies.live import OnTemplate, Rows, Sample, template
-from xlrel.studies.settings import Setting
 from xlrel.studies.study import study
-from xlrel.subjects.adequacy.functions import areas as functions
-from xlrel.subjects.adequacy.studies import risk_in_time
-from xlrel.subjects.adequacy.studies.adequacy import GRID, NO_MAINTENANCE, SCALE, adequacy
+from xlrel.subjects.adequacy.studies import risk_in_time, samples, settings
+from xlrel.subjects.adequacy.studies.adequacy import adequacy
 from xlrel.subjects.adequacy.studies.area_drawing import flows_drawing, ties_drawing
-from xlrel.subjects.adequacy.studies.indices import expected_loss, indices, inexact
-from xlrel.subjects.adequacy.studies.power_system import COMMON_SD, AsRead, system_arguments
+from xlrel.subjects.adequacy.studies.fallback import exact_or_simulated, simulation_instead
+from xlrel.subjects.adequacy.studies.indices import details, expected_loss, indices, inexact
+from xlrel.subjects.adequacy.studies.power_system import (
+    AsRead,
+    has_rows,
+    one_load_error,
+    seasons_note,
+    system_arguments,
+)
+from xlrel.subjects.adequacy.studies.sharing import CHARTED, UNDER_THE_RULE, Sharing
+from xlrel.subjects.adequacy.studies.targets import PEAK_CURVE, against_peak, targets
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS, is_by_area, named_areas
 from xlrel.subjects.adequacy.tables.load import LOAD
 from xlrel.subjects.adequacy.tables.profiles import PROFILES
@@ -50,16 +57,13 @@ from xlrel.subjects.adequacy.tables.ties import TIES
 from xlrel.subjects.adequacy.tables.units import UNITS, fleet_of
 from xlrel.tables.schema import POSITIVE, Schema
 
-COST = Setting("Cost of deficit", functions.COST, None, "per MWh")
-AREA_SETTINGS = (SCALE, COST, GRID, COMMON_SD)
+AREA_SETTINGS = (*settings.IN_COMMON, settings.GRID, settings.COMMON_SD, settings.RULE)
 
-_CHARTED = 10
 _SWEEP_STEPS = 10
-_SHARES = phrase("Area shares")
 
 
 def _wanted(inputs: Inputs) -> bool:
-    if inputs.table(TIES, allow_empty=True) or inputs.has(PROFILES):
+    if inputs.table(TIES, allow_empty=True) or has_rows(inputs, PROFILES):
         return True
     named = named_areas(fleet_of(inputs.table(UNITS)))
     return is_by_area(inputs.peek(AREA_LOADS if inputs.has(AREA_LOADS) else LOAD), named)
@@ -67,13 +71,19 @@ def _wanted(inputs: Inputs) -> bool:
 
 @study("Interconnected areas", (UNITS, LOAD), AREA_SETTINGS, [adequacy.name], _wanted)
 def interconnected_areas(given: Given) -> Iterator[AnyBlock]:
-    read, risk = AsRead(given), REL.AREAS(**_arguments(given), cost=given.setting(COST))
+    read, risk = AsRead(given), REL.AREAS(**_arguments(given), cost=given.setting(settings.COST))
     yield WorkedOut(read.check)
+    yield from one_load_error(given)
     yield WorkedOut(partial(_always_short, read))
-    yield WorkedOut(partial(_within_limits, risk))
-    yield Live(Check(risk["LOLP"]))
+    yield from exact_or_simulated(given, read, risk, _exact(given, read, risk), bounded=True)
+
+
+def _exact(given: Given, read: AsRead, risk: Call) -> Iterator[AnyBlock]:
+    sharing = Sharing(given, read, risk)
+    yield Check(sharing.call["LOLP"])
     yield expected_loss(risk)
-    shown = indices(risk, "LOLE", "EENS", "LOLP", "NEENS", "cost")
+    shown = [*indices(risk, "LOLE", "EENS", "LOLP", "NEENS"), sharing.cost()]
+    shown += indices(risk, "LOLF", "duration")
     yield KeyFigures(shown, phrase("The whole system"), listed=risk, but=["rule"])
     yield Method(
         phrase(
@@ -84,46 +94,61 @@ def interconnected_areas(given: Given) -> Iterator[AnyBlock]:
         )
     )
     yield Note(Later(partial(inexact, risk)))
-    yield Live(_integration_error(risk, given.setting(COMMON_SD)))
-    yield WorkedOut(partial(_in_days, risk))
-    by_area, flows = risk["both rules"], risk["ties"]
-
-    def drawn() -> list[AnyBlock]:
-        return [flows_drawing(read.system, by_area, flows)]
-
+    yield WorkedOut(lambda: [seasons_note(given.inputs, read.load)])
+    yield Live(_integration_error(risk, given.setting(settings.COMMON_SD)))
+    yield WorkedOut(partial(_in_days, given, risk))
+    in_hours, in_days = (each.blocks(each.verdict()) for each in targets(given, risk))
+    timed = partial(When, lambda: answer(risk["period"]) is not None)
     count = replace(*figures(risk, "area count"), name="areas")
     as_one = indices(risk, "LOLE as one area", "EENS as one area")
-    yield When(
-        lambda: answer(risk["period"]) is not None,
+    yield from (timed(*in_hours), *in_days)
+    yield timed(
+        WorkedOut(lambda: [Check(risk["LOLF"])], "LOLF"),
         KeyFigures([*as_one, count, *indices(risk, "period")]),
         Note(Later(lambda: _what_is_compared(read))),
-        *_by_area(risk, by_area),
-        When(
-            lambda: read.system.circuits, _ties_save(risk), *_by_tie(risk, flows), WorkedOut(drawn)
-        ),
-        *_when_short(risk, given.setting(COMMON_SD)),
+        When(lambda: read.system.circuits, _ties_save(risk)),
+        WorkedOut(sharing.figures),
     )
-    yield from risk_in_time.duration_curve(risk)
-    yield Live(ties_drawing(given.table(TIES)))
-    yield WorkedOut(read.net_loads)
+    yield details(
+        given,
+        timed(*_in_hours(given, read, risk, sharing)),
+        *risk_in_time.duration_curve(risk),
+        Live(ties_drawing(given.table(TIES))),
+        WorkedOut(read.net_loads),
+    )
+
+
+def _in_hours(given: Given, read: AsRead, risk: Call, sharing: Sharing) -> Iterator[AnyBlock]:
+    def drawn() -> list[AnyBlock]:
+        return [flows_drawing(read.system, sharing.extremes, flows)]
+
+    curve = against_peak(given, risk, risk["peak load"], risk)
+    yield When(lambda: all(map(can_be_scaled, read.system.loads)), *curve, name=PEAK_CURVE)
+    yield from sharing.tables()
+    yield When(
+        lambda: read.system.circuits, *_by_tie(risk, flows := risk["ties"]), WorkedOut(drawn)
+    )
+    yield from _when_short(given, read, risk)
+
+
+def _when_short(given: Given, read: AsRead, risk: Call) -> Iterator[AnyBlock]:
+    """With a Load SD, the exact sum over several areas needs an integral for every row."""
+    load_sd = given.setting(settings.COMMON_SD)
+
+    def worked_out() -> Iterator[AnyBlock]:
+        slow = load_sd.value and len(read.system.areas) > 1
+        if slow and (simulated := simulation_instead(given, read)):
+            basis = phrase("Simulated, as with a Load SD the exact sum takes too long.")
+            return risk_in_time.when_short(simulated.run, basis)
+        return risk_in_time.when_short(risk)
+
+    advice = phrase("With a Load SD, xlrel study gives it. A Forecast error is quick enough here.")
+    yield Live(*risk_in_time.when_short(risk, skipped=SHEET.IF(load_sd.exceeds(0), advice, "")))
+    yield WorkedOut(worked_out)
 
 
 def _arguments(given: Given) -> dict[str, Term]:
-    return system_arguments(given) | {"resolution": given.setting(GRID)}
-
-
-def _within_limits(risk: Call) -> list[AnyBlock]:
-    try:
-        _ = risk["LOLP"].value
-    except LimitError as error:
-        raise LimitError(
-            phrase(
-                "{error} In a study, add a Settings table that gives Resolution, or Years to "
-                "simulate.",
-                error=error,
-            )
-        ) from None
-    return []
+    return system_arguments(given) | {"resolution": given.setting(settings.GRID)}
 
 
 def _always_short(read: AsRead) -> Iterator[Note]:
@@ -150,9 +175,12 @@ def _integration_error(risk: Call, load_sd: Term) -> KeyFigures:
     return KeyFigures([replace(bound, value=asked, meaning=meaning, otherwise="not known")])
 
 
-def _in_days(risk: Call) -> Iterator[AnyBlock]:
-    if answer(risk["period"]) is None:
+def _in_days(given: Given, risk: Call) -> Iterator[AnyBlock]:
+    """LOLE in days is much more work than in hours, so it is given only where it is wanted."""
+    untimed = answer(risk["period"]) is None
+    if untimed or given.inputs.given(settings.TARGET_DAYS):
         yield KeyFigures(figures(risk, "LOLE days"))
+    if untimed:
         yield Note(
             phrase(
                 "Results in hours or MWh are left out, as rows a day or more apart may be peaks "
@@ -181,40 +209,6 @@ def _ties_save(risk: Call) -> Answer:
             lole=risk["LOLE as one area"],
         )
     )
-
-
-def _when_short(risk: Call, load_sd: Term) -> Iterator[AnyBlock]:
-    """With a load error, every row needs an integral of its own."""
-    slow = phrase("With a Load SD that can take minutes, so ask REL_AREAS for it.")
-    return risk_in_time.when_short(risk, skipped=SHEET.IF(load_sd.exceeds(0), slow, ""))
-
-
-def _by_area(risk: Call, by_area: Call) -> Iterator[AnyBlock]:
-    about = phrase(
-        "Served last, an area gets only the help that no other can use. Served first, it has "
-        "first call on every surplus. Any other way of sharing surplus lies between them."
-    )
-    areas = ResultTable(phrase("By area"), by_area, 11, 200, about=about, headline=5)
-    column = partial(areas.column, first=_CHARTED, by=1)
-    lines = [
-        Line(phrase("Served last"), column(0), column(1)),
-        Line(phrase("Served first"), column(0), column(2)),
-    ]
-    yield areas
-    about = phrase(
-        "Each area's EENS as a share of the system's. Its part lies between the two, by how "
-        "surplus is shared, so neither column need add up to 1."
-    )
-    yield (shares := ResultTable(_SHARES, risk["area shares"], 3, 200, about=about))
-    ranked = partial(shares.column, first=_CHARTED, by=1)
-    bars = [Line(line.name, ranked(0), ranked(place)) for place, line in enumerate(lines, 1)]
-    titles = (
-        phrase("Each area's share of the unserved energy"),
-        "",
-        phrase("Share of the system's EENS"),
-    )
-    yield Plot(*titles, bars, kind="bar", y_format="0%", y_range=(0, None))
-    yield Plot(phrase("Risk by area"), phrase("Area"), phrase("LOLE (h)"), lines, kind="bar")
 
 
 def _by_tie(risk: Call, by_way: Call) -> Iterator[AnyBlock]:
@@ -248,7 +242,7 @@ def _by_tie(risk: Call, by_way: Call) -> Iterator[AnyBlock]:
             *([phrase("{start} to {end}", start=a, end=b), *rest] for a, b, *rest in rows[1:]),
         ],
     )
-    ranked = partial(flows.column, first=_CHARTED, by=4)
+    ranked = partial(flows.column, first=CHARTED, by=4)
     yield WorkedOut(lambda: [flows, plot(ranked(0), ranked(4))])
     values = ResultTable(
         phrase("By tie"),
@@ -256,23 +250,29 @@ def _by_tie(risk: Call, by_way: Call) -> Iterator[AnyBlock]:
         3,
         heading=phrase("EENS saved by one more MW (MWh/MW)"),
     )
-    largest = partial(values.column, first=_CHARTED, by=2)
+    largest = partial(values.column, first=CHARTED, by=2)
     yield Live(values, plot(largest(0, joined=(" → ", 1)), largest(2)))
 
 
 def _tables(units: Rows, loads: Mapping[str, Floats], ties: Rows) -> dict[Schema, Rows]:
     """Every area has the same units."""
-    fleet = [[*row[:3], f"{name}-{row[0]}", name] for name in loads for row in units[1:]]
+    fleet = [[*row[:3], f"{name}-{row[0]}", name, row[-1]] for name in loads for row in units[1:]]
     hourly = zip(*(load.tolist() for load in loads.values()), strict=True)
     return {
-        UNITS: [[*units[0][:3], "Name", "Area"], *fleet],
+        UNITS: [[*units[0][:3], "Name", "Area", units[0][-1]], *fleet],
         AREA_LOADS: [[f"{name} (MW)" for name in loads], *hourly],
-        TIES: [["From", "To", "Capacity (MW)", phrase("Reverse capacity (MW)"), "FOR"], *ties],
-        **NO_MAINTENANCE,
+        TIES: [
+            ["From", "To", "Capacity (MW)", phrase("Reverse capacity (MW)"), "FOR", "MTTR (h)"],
+            *ties,
+        ],
+        **samples.NO_CHANGES,
+        **samples.NO_COSTS,
     }
 
 
-_OFFERED = dict.fromkeys(AREA_SETTINGS) | {COST: 5000}
+_OFFERED = {settings.SCALE: None, settings.COST: 5000} | dict.fromkeys(
+    (settings.GRID, settings.COMMON_SD, *samples.OFFERED, settings.RULE, settings.TARGET)
+)
 
 
 def _chosen_tie(start: str, end: str, given: OnTemplate, swept: bool = False) -> Iterator[AnyBlock]:
@@ -298,8 +298,16 @@ def _sweep(given: OnTemplate, sender: Term, receiver: Term) -> Iterator[AnyBlock
     def risks(index: str, area: Term | None = None) -> Cells:
         return column_of(REL.AREAS(**system, area=area)[index] for system in systems)
 
-    def value(system: Mapping[str, Term], start: Term, end: Term) -> Term:
-        return REL.TIE_FLOW(**system, sender=start, receiver=end)["value"]
+    def value(step: int) -> Term:
+        """Each way has a hidden cell, as both calls are too long for one formula."""
+        ways = {"ahead": (sender, receiver), "back": (receiver, sender)}
+        ahead, back = (
+            REL.TIE_FLOW(**systems[step], sender=a, receiver=b)["value"].named(
+                f"Value {way} {step}"
+            )
+            for way, (a, b) in ways.items()
+        )
+        return ahead + back
 
     header = (phrase("From"), phrase("To"), phrase("Capacity (MW)"))
     sweep = Columns(
@@ -310,9 +318,7 @@ def _sweep(given: OnTemplate, sender: Term, receiver: Term) -> Iterator[AnyBlock
             phrase("System EENS (MWh)"): risks("EENS"),
             phrase("From area's LOLE (h)"): risks("LOLE", sender),
             phrase("To area's LOLE (h)"): risks("LOLE", receiver),
-            phrase("Two-way value (MWh/MW)"): column_of(
-                value(each, sender, receiver) + value(each, receiver, sender) for each in systems
-            ),
+            phrase("Two-way value (MWh/MW)"): column_of(map(value, steps)),
         },
         heading=phrase("Sweep of the tie's capacity"),
         about=phrase("In each row, one tie that never fails takes the place of the sheet Ties."),
@@ -350,9 +356,9 @@ def two_areas() -> Sample:
             "three hours after North. Results are for the period of the loads. A Load SD can make "
             "a recalculation take minutes."
         ),
-        _tables(RBTS_UNITS, loads, [["North", "South", 20, 20, 0.001]]),
+        _tables(RBTS_UNITS, loads, [["North", "South", 20, 20, 0.001, 10]]),
         _OFFERED,
-        without=("EENS as one area", "areas", "By area", "By tie"),
+        without=("EENS as one area", "areas", "By area", "By tie", UNDER_THE_RULE, PEAK_CURVE),
         more=partial(_chosen_tie, "North", "South", swept=True),
     )
 

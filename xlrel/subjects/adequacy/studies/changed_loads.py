@@ -1,19 +1,25 @@
-"""The columns of loads and profiles that a scenario changes."""
+"""The columns of loads and of other tables in time that a scenario changes."""
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import NoReturn
 
 from xlrel.errors import InputError
 from xlrel.language import phrase
-from xlrel.studies.value_columns import ValueColumns, own_columns
+from xlrel.studies.value_columns import NAMES_REPEAT, ValueColumns, own_columns
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS, is_by_area, read_area_loads
+from xlrel.subjects.adequacy.tables.inflows import INFLOWS, read_inflows
 from xlrel.subjects.adequacy.tables.load import LOAD, reading_of
 from xlrel.subjects.adequacy.tables.load_rows import load_names
+from xlrel.subjects.adequacy.tables.maintenance import MAINTENANCE
 from xlrel.subjects.adequacy.tables.profiles import PROFILES, area_profiles
+from xlrel.subjects.adequacy.tables.unit_ratings import UNIT_RATINGS, read_unit_ratings
 from xlrel.tables.grid import Grid
 from xlrel.tables.measures import ENERGY, POWER
 from xlrel.tables.schema import Schema
 from xlrel.tables.table import Table
+
+NAMES_REPEAT.add(MAINTENANCE)
 
 
 @own_columns(LOAD, AREA_LOADS, PROFILES)
@@ -43,6 +49,26 @@ def _load_columns(grid: Grid, schema: Schema) -> ValueColumns:
             )
         )
     return ValueColumns(table, load_names(table)[::-1])
+
+
+@own_columns(UNIT_RATINGS)
+def _ratings(grid: Grid, schema: Schema) -> ValueColumns:
+    """With no column named, a change is to every capacity, and to no outage rate beside them."""
+    if (given := read_unit_ratings(grid)) is None:
+        _refuse_empty(schema)
+    names = [each.heading.column.name for each in given.columns]
+    return ValueColumns(given.table, _powers(given.table) or names)
+
+
+@own_columns(INFLOWS)
+def _inflows(grid: Grid, schema: Schema) -> ValueColumns:
+    if (given := read_inflows(grid, schema.label)) is None:
+        _refuse_empty(schema)
+    return ValueColumns(given.table, list(given.columns))
+
+
+def _refuse_empty(schema: Schema) -> NoReturn:
+    raise InputError(phrase("{label}: the table has no rows of data.", label=schema.label))
 
 
 def _powers(table: Table) -> list[str]:

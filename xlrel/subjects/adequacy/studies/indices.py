@@ -1,17 +1,20 @@
 """How the studies of adequacy show their indices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from xlrel.adequacy import precision
 from xlrel.cells.output import Rows
 from xlrel.errors import LimitError, NoAnswerError
-from xlrel.language import joined, phrase
-from xlrel.sheets.blocks import Answer, Figure, figures
+from xlrel.language import declared, joined, phrase
+from xlrel.sheets.blocks import Answer, AnyBlock, Figure, KeyFigures, When, WorkedOut, figures
 from xlrel.sheets.calls import Call
 from xlrel.sheets.sentences import sentence
-from xlrel.sheets.terms import answer
+from xlrel.sheets.terms import Term, answer
+from xlrel.studies.given import Given
+from xlrel.studies.tables.scenarios import SCENARIOS
+from xlrel.subjects.adequacy.functions.area_results import AREAS
 from xlrel.tables.labels import with_unit
 
 _IF_UNDEFINED = {
@@ -23,11 +26,38 @@ _IF_UNDEFINED = {
     "depth": phrase("no shortfall"),
     "cost": phrase("needs a cost"),
 }
+_BY_AREA = {"LOLE": phrase("h"), "EENS": phrase("MWh")}
 
 
 def indices(risk: Call, *names: str) -> list[Figure]:
     """Sound input need not determine every index, and a template then says so in words."""
     return [replace(f, otherwise=_IF_UNDEFINED.get(f.name, "")) for f in figures(risk, *names)]
+
+
+def estimates(run: Call, *names: str) -> list[Figure]:
+    return [replace(each, error=run[f"{each.name} error"]) for each in indices(run, *names)]
+
+
+def cost_figure(value: object, error: Term | None = None) -> Figure:
+    return Figure("cost", value, meaning=declared(AREAS.by_name["cost"].help), error=error)
+
+
+def of_each_area(given: Given, areas: Term) -> When:
+    """Scenarios are compared by their figures alone, so each area's risk then stands among them."""
+
+    def listed() -> Iterator[KeyFigures]:
+        header, *rows = areas.value
+        for row in (dict(zip(header, row, strict=True)) for row in rows):
+            names = {i: phrase("{index} in {area}", index=i, area=row["Area"]) for i in _BY_AREA}
+            rule = phrase("Under the rule {rule}.", rule=row["Rule"])
+            yield KeyFigures([Figure(names[i], row[i], unit, rule) for i, unit in _BY_AREA.items()])
+
+    return When(lambda: given.inputs.has(SCENARIOS), WorkedOut(listed, phrase("Risk by area")))
+
+
+def details(given: Given, *blocks: AnyBlock) -> When:
+    """Tables and charts, which the run of a scenario would work out for no one to see."""
+    return When(lambda: not given.inputs.of_a_scenario, *blocks)
 
 
 def expected_loss(risk: Call) -> Answer:

@@ -2,19 +2,47 @@
 
 from collections.abc import Iterator
 
+from xlrel.adequacy.load import HourlyLoad, Load, dates_of
 from xlrel.language import joined, phrase
-from xlrel.sheets.blocks import AnyBlock, Level, Line, Plot, ResultTable
+from xlrel.sheets.blocks import AnyBlock, Level, Line, Plot, ResultTable, Text
 from xlrel.sheets.calls import Call
 from xlrel.sheets.terms import Term
 from xlrel.subjects.adequacy.functions.risk_tables import WORST_ROWS
+from xlrel.subjects.adequacy.studies.indices import with_units
 
 CURVES = phrase("Curves")
 HEAT_MAP, WORST_HOURS = phrase("Month and hour"), phrase("Worst hours")
 DURATION_CURVE = phrase("Duration curve")
 
 
-def when_short(risk: Call, basis: str = "", skipped: Term | None = None) -> Iterator[AnyBlock]:
-    """`basis` says what the tables are the risk of."""
+def by_month(risk: Call, about: Text, width: int = 3) -> Iterator[AnyBlock]:
+    months = ResultTable(
+        phrase("By month"),
+        risk["monthly"],
+        width=width,
+        room=12,
+        fixed=True,
+        about=about,
+        heading=phrase("By month (h, MWh)"),
+        sheet=CURVES,
+        finish=with_units(LOLE="h", EENS="MWh"),
+        what=phrase("Risk by month"),
+    )
+    line = Line("LOLE", months.column(0), months.column(1))
+    yield months
+    yield Plot(phrase("Risk by month"), phrase("Month"), phrase("LOLE (h)"), [line], kind="column")
+
+
+def about_months(load: Load) -> str:
+    dated = isinstance(load, HourlyLoad) and (load.calendar or dates_of(load) is not None)
+    undated = phrase(" With no dates, the load is taken to begin on 1 January.")
+    return phrase("The risk in each month of the calendar.") + undated * (not dated)
+
+
+def when_short(
+    risk: Call, basis: str = "", width: int = 5, skipped: Term | None = None
+) -> Iterator[AnyBlock]:
+    """`basis` says what the tables are the risk of, and `width` is that of the worst hours."""
     undated = phrase("A load with no dates is taken to begin at midnight on 1 January.")
     yield ResultTable(
         HEAT_MAP,
@@ -31,7 +59,7 @@ def when_short(risk: Call, basis: str = "", skipped: Term | None = None) -> Iter
     yield ResultTable(
         WORST_HOURS,
         risk["worst hours"],
-        5,
+        width,
         WORST_ROWS,
         about=joined([basis, about]),
         skipped=skipped,
