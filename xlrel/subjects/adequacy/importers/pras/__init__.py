@@ -1,0 +1,1 @@
+"""Systems of PRAS, the Probabilistic Resource Adequacy Suite."""
