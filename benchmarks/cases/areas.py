@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from benchmarks.case import Case, Job, Side
+from benchmarks.cases.adequacy import gen_adequacy, rts
+from benchmarks.cases.refusals import FORESEEN, FOUND_OUT
 from xlrel.adequacy.ieee_rts import RTS_UNITS, rts_load
 
 Tie = tuple[int, int, float]
@@ -35,6 +37,15 @@ def ours(
 
 def alike(areas: int) -> np.ndarray:
     return np.column_stack([rts_load()] * areas)
+
+
+def unlike(areas: int) -> np.ndarray:
+    """Loads with fractions of a MW. Each peaks lower and three hours later than the one before."""
+    return np.column_stack([np.roll(rts_load(2850 - 13.37 * i), 3 * i) for i in range(areas)])
+
+
+def in_line(areas: int, size: float) -> list[Tie]:
+    return [(a, b, size) for a, b in itertools.pairwise(range(areas))]
 
 
 def whole_megawatts(years: int = 1) -> np.ndarray:
@@ -128,13 +139,44 @@ def side(loads: np.ndarray, ties: Sequence[Tie], *asked: Sequence[Any], **more: 
 
 def chain(areas: int, name: str = "xlrel") -> Side:
     """Its work is the square of its length, so a ratio from 1 means growth no faster than that."""
-    ties = [(a, b, 200) for a, b in itertools.pairwise(range(areas))]
 
     def prepare(data: Path | None) -> Job:
-        job = ours(alike(areas), ties, [["LOLE"], ["EENS"]], data)
+        job = ours(alike(areas), in_line(areas, 200), [["LOLE"], ["EENS"]], data)
         return lambda: job()[:0]
 
     return Side(name, prepare, work=areas**2, repeats=2)
+
+
+def yardstick(data: Path | None) -> Job:
+    study = gen_adequacy(rts(), data)
+    return lambda: study()[:0]
+
+
+def within(runs: int, name: str, timed: Side, expected: list[float]) -> Case:
+    """It may take as long as so many runs of gen_adequacy on RTS-79 as one area."""
+    peer = Side("gen_adequacy on one area", yardstick, "bench-adequacy", repeats=30)
+    return Case(name, timed, [peer], expected, target=1 / runs)
+
+
+def refusal(
+    name: str, areas: int, ties: Sequence[Tie], seconds: float, asked: str = "LOLE"
+) -> Case:
+    def prepare(data: Path | None) -> Job:
+        from xlrel import LimitError
+
+        ask = ours(unlike(areas), ties, [[asked]], data)
+
+        def job() -> list[float]:
+            try:
+                ask()
+            except LimitError:
+                return [1]
+            return [0]
+
+        return job
+
+    timed = Side("xlrel", prepare, repeats=0)
+    return Case(f"Refusal of {name}", timed, expected=[1], most_seconds=seconds)
 
 
 def rts96(name: str, ties: Sequence[Tie], expected: list[float]) -> list[Case]:
@@ -164,6 +206,34 @@ CASES = [
         peer_tolerance=1e-4,  # its figure for both areas is 8e-5 below that sum
         target=5,
     ),
+    within(
+        1,
+        "Two RTS-79 areas, a year",
+        side(whole_megawatts(), [(0, 1, 500)], ["LOLE"], repeats=30),
+        [0.4292374021],
+    ),
+    within(
+        25,
+        "A triangle of RTS-79 areas, a year",
+        side(alike(3), PUBLISHED),
+        [0.1389826992, 24.26421673],
+    ),
+    within(
+        25,
+        "A triangle of RTS-79 areas with unlike loads",
+        side(unlike(3), PUBLISHED),
+        [0.03419380999, 5.452749100],
+    ),
+    Case(
+        "Chain of ten RTS-79 areas with unlike loads",
+        side(unlike(10), in_line(10, 500), repeats=0),
+        expected=[0.1585053235, 14.29591638],  # by convolving every run in every row
+        most_seconds=10,
+    ),
+    refusal("a ring of 30 areas", 30, [*in_line(30, 500), (29, 0, 500)], FORESEEN),
+    refusal("a hub with 11 areas", 12, [(0, leaf, 300) for leaf in range(1, 12)], FORESEEN),
+    refusal("the table of a chain of ten areas", 10, in_line(10, 500), FORESEEN, "both rules"),
+    refusal("a chain of 150 areas", 150, in_line(150, 500), FOUND_OUT),
     Case("Two RTS-79 areas ×10", side(whole_megawatts(10), [(0, 1, 500)], _FIRST_AREA)),
     Case("Chain of ten RTS-79 areas", chain(10), [chain(5, "five areas, times 4")], target=1),
     Case("Chain of twenty RTS-79 areas", chain(20), [chain(10, "ten areas, times 4")], target=1),

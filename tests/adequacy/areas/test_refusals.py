@@ -31,8 +31,9 @@ def test_the_resolution_that_a_refusal_names_gives_an_answer():
 def test_a_ring_that_no_resolution_can_help_is_sent_only_to_the_simulation():
     ring = network(RBTS_UNITS, np.full((1, 30), 235), 10, closed=True)
     message = refusal("REL_AREAS", *ring, "LOLP")
-    assert "REL_SIMULATE" in message
     assert "resolution" not in message.lower()
+    assert "REL_SIMULATE with the method importance" in message
+    assert 0 < call("REL_SIMULATE", *ring, None, "LOLP", 100, method="importance") < 1
 
 
 def test_imbalances_are_not_sent_to_a_simulation_that_cannot_read_them():

@@ -97,6 +97,8 @@ def worked_off(
         for each in queues:
             settle(each, True)
         meter.next_look, expected = np.inf, _foreseen(queues, meter)
+        for each in queues:
+            settle(each, False)  # a guess must not reach a result
         if meter.hear:
             meter.hear(expected)
         if not any(each.done for each in queues):

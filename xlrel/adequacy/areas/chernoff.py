@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from xlrel.adequacy.areas.layout import BlockTree, Corridor, TieBlock
-from xlrel.adequacy.areas.stretches import cumulant
+from xlrel.adequacy.areas.mass_table import cumulant
 from xlrel.adequacy.areas.system import AreaImbalances
 from xlrel.probability.arrays import Floats, floats
 

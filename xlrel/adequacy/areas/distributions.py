@@ -9,8 +9,9 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from xlrel.adequacy.areas.budget import CALL, PASS, SORT, WorkMeter
+from xlrel.adequacy.areas.mass_table import MassTable, Moments
 from xlrel.adequacy.areas.segments import Spacing, TailKind, joined, split_density
-from xlrel.adequacy.areas.stretches import LatticeTable, Moments, Stretch
+from xlrel.adequacy.areas.stretches import Stretch
 from xlrel.probability.arrays import Bools, Floats, Ints, floats
 from xlrel.probability.lattice import ROUNDING
 
@@ -340,12 +341,16 @@ class RowBatch:
                 if len(values) == 1:
                     found = found.plus(tail(each.moved(values[0], mass[0]), limit))
                     continue
-                if not isinstance(each.source, LatticeTable):
+                if not isinstance(each.source, MassTable):
                     each = Stretch.of(each.segment(self._every, self))
                 part = tail(each.moved(values, mass), limit)
                 doubt = np.sum(part.doubt, axis=0) if np.ndim(part.doubt) else 0.0
                 found = found.plus(Moments(part.sums.sum(axis=1), doubt))
-        if not len(rows := self._doubtful(found)):
+        if not np.any(found.doubt):
+            return found.sums
+        rows = self._doubtful(found)
+        np.maximum(found.sums, 0, out=found.sums)
+        if not len(rows):
             return found.sums
         # Tables that are laid out have nothing beyond their limits, and so need no subtraction.
         some = RowBatch(self.rows[rows], self.spacing, self.meter)
@@ -357,8 +362,6 @@ class RowBatch:
 
     def _doubtful(self, found: Moments) -> Ints:
         """The rows in which too many digits of a tail have cancelled."""
-        if not np.any(found.doubt):
-            return np.zeros(0, dtype=np.intp)
         least = found.sums[0]
         if len(found.sums) > 1:
             # No sum is as large as the system's reach, and most are far smaller.

@@ -74,6 +74,13 @@ def windows(array: Floats, first: Ints, width: int) -> Floats:
     return floats(view.take(starts, axis=0) if len(view) < len(starts) else view[starts])
 
 
+def cleared(mass: Floats, counts: Ints) -> Floats:
+    """With only so many entries left in each row."""
+    shortest = max(int(counts.min()), 0)
+    mass[:, shortest:] *= np.arange(shortest, mass.shape[1]) < counts[:, None]
+    return mass
+
+
 def convolved(short: Floats, long: Floats, first: Ints, width: int) -> Floats:
     """A window of each row's convolution. It is summed term by term, so tails keep their digits."""
     rows, reach = len(first), short.shape[1] - 1

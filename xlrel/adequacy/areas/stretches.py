@@ -7,14 +7,20 @@ the tails of a sum of up to three such stretches come from the shared tables alo
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Protocol, TypeVar
-from weakref import WeakKeyDictionary
+from typing import TypeVar
 
 import numpy as np
 
-from xlrel.adequacy.areas.bands import Spans, band_sums, corner_sums
+from xlrel.adequacy.areas.bands import Spans, corner_sums
 from xlrel.adequacy.areas.budget import CALL, PASS, WorkMeter
-from xlrel.adequacy.areas.segments import Segment, Spacing, convolved, is_by_blocks, windows
+from xlrel.adequacy.areas.mass_table import ONE, ZERO, Batch, MassTable, Moments
+from xlrel.adequacy.areas.segments import (
+    Segment,
+    cleared,
+    convolved,
+    is_by_blocks,
+    windows,
+)
 from xlrel.probability.arrays import Bools, Floats, Ints, floats
 
 # Two whole tables are convolved if that takes so many products, even for the sake of few rows.
@@ -22,140 +28,8 @@ _CHEAP_CONVOLUTION = 3e7
 
 Array = TypeVar("Array", Floats, Ints)
 
-_ZERO, _ONE = np.zeros(1, dtype=np.intp), np.ones(1)
 
-
-class Batch(Protocol):
-    """What is needed here of a `RowBatch`."""
-
-    rows: Ints
-    spacing: Spacing
-    meter: WorkMeter
-
-    def negligible(self, bounds: Floats) -> Bools: ...
-
-    def likely_columns(self, mass: Floats) -> tuple[int, int]: ...
-
-
-class Moments(NamedTuple):
-    """`sums` has a line for the mass of some points, and may have one for their mass times their
-    steps above a first point. `doubt` is the mass that was subtracted to find them."""
-
-    sums: Floats
-    doubt: Floats | float = 0.0
-
-    def plus(self, other: "Moments") -> "Moments":
-        return Moments(self.sums + other.sums, self.doubt + other.doubt)
-
-    def less(self, other: "Moments") -> "Moments":
-        return Moments(self.sums - other.sums, self.doubt + other.doubt + other.sums[0])
-
-    def times(self, weight: Floats) -> "Moments":
-        return self if weight is _ONE else Moments(self.sums * weight, self.doubt * weight)
-
-    def raised(self, steps: Ints) -> "Moments":
-        """About a point that lies so many steps lower."""
-        if len(self.sums) == 1:
-            return self
-        mass, above = np.broadcast_arrays(self.sums[0], self.sums[1] + steps * self.sums[0])
-        return Moments(np.stack([mass, above]), self.doubt)
-
-    def summed_with(self, other: "Moments") -> "Moments":
-        """Of the sum of one point from each."""
-        sums = self.sums * other.sums[0]
-        sums[1:] += self.sums[0] * other.sums[1:]
-        return Moments(sums, self.doubt * other.sums[0] + self.sums[0] * other.doubt)
-
-
-class LatticeTable:
-    """The mass of consecutive points: in one line that all rows share, or in a line for each."""
-
-    depth = 1
-
-    def __init__(self, mass: Floats) -> None:
-        self.mass, self.size, self.shared = mass, int(mass.shape[1]), len(mass) == 1
-        self._tails = np.zeros((0, 0, 0)), 0
-        self._sums = WeakKeyDictionary[LatticeTable, LatticeTable]()
-        self._cumulants: dict[bytes, Floats] = {}
-
-    @cached_property
-    def mirror(self) -> "LatticeTable":
-        mirror = LatticeTable(np.ascontiguousarray(self.mass[:, ::-1]))
-        if self.shared:
-            mirror.mirror = self
-        return mirror
-
-    def tails(self, orders: int, meter: WorkMeter, margin: int = 0) -> Floats:
-        """By order and line. Entry `margin + n` is for the top n points, whatever n is."""
-        tails, known = self._tails
-        if len(tails) < orders or known < margin:
-            known = max(known, margin)
-            meter.spend(setup=2 * PASS * orders * len(self.mass) * (self.size + known))
-            tails = np.zeros((max(orders, len(tails)), len(self.mass), self.size + 1 + 2 * known))
-            end = known + self.size + 1
-            np.cumsum(self.mass[:, ::-1], axis=1, out=tails[0, :, known + 1 : end])
-            tails[0, :, end:] = tails[0, :, end - 1 : end]
-            if len(tails) > 1:
-                np.cumsum(tails[0, :, :-1], axis=1, out=tails[1, :, 1:])
-            self._tails = tails, known
-        return tails[:orders, :, known - margin : tails.shape[2] - known + margin]
-
-    def moments(self, first: Ints, stop: Ints, orders: int, batch: Batch) -> Moments:
-        """Of the points from `first` until `stop`, by way of the end that has less beyond it."""
-        if first.shape != stop.shape:
-            first, stop = np.broadcast_arrays(first, stop)
-        found = self._from_top(first, stop, orders, batch.meter)
-        if np.any(found.doubt > 100 * found.sums[0]):
-            other = self.mirror._from_top(self.size - stop, self.size - first, orders, batch.meter)
-            other.sums[1:] = (stop - 1 - first) * other.sums[0] - other.sums[1:]
-            better = other.doubt < found.doubt
-            doubt = np.minimum(other.doubt, found.doubt)
-            return Moments(np.where(better, other.sums, found.sums), doubt)
-        return found
-
-    def _from_top(self, first: Ints, stop: Ints, orders: int, meter: WorkMeter) -> Moments:
-        tails = self.tails(orders, meter)
-        ends = self.size if self.shared else self.size + np.arange(tails.shape[1]) * (self.size + 1)
-        lines = tails.reshape(orders, -1)
-        if stop.min() == self.size:
-            return Moments(lines.take(ends - first, axis=1))
-        whole, beyond = (Moments(lines.take(ends - each, axis=1)) for each in (first, stop))
-        sums, doubt = whole.less(beyond.raised(stop - first))
-        return Moments(sums, floats(doubt) * (stop > first))
-
-    def weighted(self, spans: Spans, tables: Floats, batch: Batch) -> Moments:
-        """The `band_sums` of a shared table."""
-        return Moments(band_sums(self.mass[0], tables, spans, batch.meter))
-
-    def plus(self, other: "LatticeTable", meter: WorkMeter) -> "LatticeTable":
-        """The sum of two shared tables."""
-        if other not in self._sums:
-            meter.spend(setup=float(self.size) * other.size)
-            self._sums[other] = LatticeTable(np.convolve(self.mass[0], other.mass[0])[None])
-        return self._sums[other]
-
-    def cumulant(self, tilts: Floats) -> Floats:
-        """By tilt and line, the logarithm of the mean of exp(tilt * steps); or NaN."""
-        if (key := tilts.tobytes()) not in self._cumulants:
-            steps = np.arange(self.size)
-            self._cumulants[key] = (
-                cumulant(self.mass[0], floats(steps), tilts)
-                if self.shared
-                else np.log(np.exp(tilts * steps) @ self.mass.T)
-            )
-        return self._cumulants[key]
-
-    def laid_out(self, rows: Ints, first: Ints, stop: Ints, batch: Batch) -> tuple[Ints, Floats]:
-        mass = self.mass if len(self.mass) in (1, len(rows)) else self.mass[rows]
-        if not first.any() and stop.min() == self.size:
-            return _ZERO, mass
-        first, stop = (np.broadcast_to(each, len(rows)) for each in (first, stop))
-        width = max(int((stop - first).max()), 1)
-        batch.meter.spend(PASS * len(rows) * width, len(rows) * width)
-        return first, _cleared(windows(mass, first, width), stop - first)
-
-
-class LatticeSum:
+class StretchSum:
     """The sum of two independent stretches. Its points are numbered by the sum of their numbers."""
 
     def __init__(self, a: "Stretch", b: "Stretch", cheap: bool) -> None:
@@ -166,8 +40,8 @@ class LatticeSum:
         self.shared: bool = cheap and self.depth == 2 and a.source.shared and b.source.shared
 
     @cached_property
-    def mirror(self) -> "LatticeSum":
-        return LatticeSum(self.a.mirrored(), self.b.mirrored(), self.shared)
+    def mirror(self) -> "StretchSum":
+        return StretchSum(self.a.mirrored(), self.b.mirrored(), self.shared)
 
     def moments(self, first: Ints, stop: Ints, orders: int, batch: Batch) -> Moments:
         first, stop = (np.where(stop > first, each, self.size) for each in (first, stop))
@@ -178,7 +52,7 @@ class LatticeSum:
 
     def _above(self, edge: Ints, orders: int, batch: Batch) -> Moments:
         a, b = self.a, self.b
-        if not (a.source.shared and b.source.shared and isinstance(b.source, LatticeTable)):
+        if not (a.source.shared and b.source.shared and isinstance(b.source, MassTable)):
             return Moments(self._above_laid_out(edge, orders, batch))
         # From `some` on, a point of a passes the edge with a part of b, and from `every` with all.
         some = np.minimum(np.maximum(edge - b.stop + 1, a.first), a.stop)
@@ -235,7 +109,7 @@ class LatticeSum:
                 _add_corner(outside, own, other, lines, (low, stop, shift), batch)
         return found.less(Moments(outside)).times(self.a.weight).times(self.b.weight)
 
-    def uncut(self, meter: WorkMeter) -> LatticeTable:
+    def uncut(self, meter: WorkMeter) -> MassTable:
         """The sum of the whole tables of two shared stretches."""
         return self.a.table.plus(self.b.table, meter)
 
@@ -245,7 +119,7 @@ class LatticeSum:
     def laid_out(self, rows: Ints, first: Ints, stop: Ints, batch: Batch) -> tuple[Ints, Floats]:
         first, stop = (np.broadcast_to(each, len(rows)) for each in (first, stop))
         if not len(live := np.flatnonzero(stop > first)):
-            return _ZERO, np.zeros((1, 1))
+            return ZERO, np.zeros((1, 1))
         (at, short), (long_at, long) = sorted(
             (each.laid_out(rows[live], batch) for each in (self.a, self.b)), key=lambda x: x[1].size
         )
@@ -258,7 +132,7 @@ class LatticeSum:
         products //= 2 if is_by_blocks(short.mass, long.mass, len(live)) else 1
         states = len(rows) * width + len(live) * short.size
         batch.meter.spend(products + PASS * states, states, 3 * CALL)
-        found = _cleared(convolved(short.mass, long.mass, low[live] - at, width), counts)
+        found = cleared(convolved(short.mass, long.mass, low[live] - at, width), counts)
         if len(live) == len(rows):
             return low, found
         mass = np.zeros((len(rows), width))
@@ -273,7 +147,7 @@ class Stretch:
     Point i has the value `origin + i * step`. An array of one entry serves all rows.
     """
 
-    source: LatticeTable | LatticeSum
+    source: MassTable | StretchSum
     origin: Floats
     first: Ints
     stop: Ints
@@ -285,11 +159,11 @@ class Stretch:
     @classmethod
     def of(cls, segment: Segment) -> "Stretch":
         stop = np.asarray(segment.width * segment.mass.any(axis=1), dtype=np.intp)
-        return cls(LatticeTable(segment.mass), segment.start, _ZERO, stop, _ONE, segment.smooth)
+        return cls(MassTable(segment.mass), segment.start, ZERO, stop, ONE, segment.smooth)
 
     @property
-    def table(self) -> LatticeTable:
-        assert isinstance(self.source, LatticeTable)
+    def table(self) -> MassTable:
+        assert isinstance(self.source, MassTable)
         return self.source
 
     @cached_property
@@ -313,18 +187,18 @@ class Stretch:
         widths = (float((each.stop - each.first).max()) for each in (self, other))
         products = float(self.source.size) * other.source.size
         cheap = products <= max(_CHEAP_CONVOLUTION, len(batch.rows) * math.prod(widths) / 4)
-        source, first = LatticeSum(self, other, cheap), self.first + other.first
+        source, first = StretchSum(self, other, cheap), self.first + other.first
         stop = np.where(source.occurs, self.stop + other.stop - 1, first)
         first, stop = (np.minimum(each, source.size) for each in (first, stop))
         smooth = self.smooth or other.smooth
-        return Stretch(source, self.origin + other.origin, first, stop, _ONE, smooth)
+        return Stretch(source, self.origin + other.origin, first, stop, ONE, smooth)
 
     def between(self, low: Floats | float, high: float, batch: Batch) -> "Stretch":
         """The points above `low` and up to `high`."""
         first = self._edge(low, batch)
         stop = np.maximum(self._edge(high, batch), first)
         part = Stretch(self.source, self.origin, first, stop, self.weight, self.smooth)
-        if not (isinstance(whole := self.source, LatticeSum) and whole.shared and part.is_whole):
+        if not (isinstance(whole := self.source, StretchSum) and whole.shared and part.is_whole):
             return part
         # The limits cut nothing off, so one table still serves all rows.
         mass = whole.uncut(batch.meter).mass
@@ -365,28 +239,28 @@ class Stretch:
         """As that of a table, and no less than is true."""
         return floats(self.source.cumulant(tilts) + np.log(self.weight))
 
-    def laid_out(self, rows: Ints, batch: Batch) -> tuple[Ints, LatticeTable]:
+    def laid_out(self, rows: Ints, batch: Batch) -> tuple[Ints, MassTable]:
         """A table of some rows of the batch, after the number of its first point in each."""
         if self._kept and len(rows) <= len(self._kept[0][0]):
             known, at, table = self._kept[0]
             places = np.minimum(np.searchsorted(known, rows), len(known) - 1)
             if (known[places] == rows).all():
                 whole = table.shared or len(rows) == len(known)
-                return _of(at, places), table if whole else LatticeTable(table.mass[places])
+                return _of(at, places), table if whole else MassTable(table.mass[places])
         if self.twin:
             at, table = self.twin.laid_out(rows, batch)
             return self.source.size - at - table.size, table.mirror
         at, mass = self.source.laid_out(rows, _of(self.first, rows), _of(self.stop, rows), batch)
-        if self.weight is not _ONE:
+        if self.weight is not ONE:
             batch.meter.spend(PASS * (states := len(rows) * mass.shape[1]), states)
             mass = mass * _of(self.weight, rows)[:, None]
         first, stop = batch.likely_columns(mass)
-        table = LatticeTable(mass[:, first:stop])
+        table = MassTable(mass[:, first:stop])
         self._kept[:] = [(rows, at + first, table)]
         return at + first, table
 
     @cached_property
-    def _kept(self) -> list[tuple[Ints, Ints, LatticeTable]]:
+    def _kept(self) -> list[tuple[Ints, Ints, MassTable]]:
         return []
 
     def segment(self, rows: Ints, batch: Batch) -> Segment:
@@ -413,20 +287,5 @@ def _add_corner(
         sums[:, rows] += corner_sums(*lines, edges, spans, batch.meter)
 
 
-def cumulant(probabilities: Floats, values: Floats, tilts: Floats) -> Floats:
-    """The logarithm of the mean of exp(tilt * value), for a column of tilts."""
-    with np.errstate(divide="ignore"):
-        logs = tilts * values + np.log(probabilities)
-    top = logs.max(axis=1, keepdims=True)
-    return floats(top + np.log(np.exp(logs - top).sum(axis=1, keepdims=True)))
-
-
 def _of(array: Array, rows: Ints) -> Array:
     return array if len(array) == 1 else array[rows]
-
-
-def _cleared(mass: Floats, counts: Ints) -> Floats:
-    """With only so many entries left in each row."""
-    shortest = max(int(counts.min()), 0)
-    mass[:, shortest:] *= np.arange(shortest, mass.shape[1]) < counts[:, None]
-    return mass

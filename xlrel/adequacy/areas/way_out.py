@@ -11,7 +11,7 @@ from xlrel.adequacy.areas.budget import WorkMeter
 from xlrel.adequacy.areas.system import AreaImbalances
 from xlrel.adequacy.outage_table import round_up
 from xlrel.errors import LimitError
-from xlrel.language import phrase
+from xlrel.language import joined, phrase
 from xlrel.probability.normal import NormalMixture
 from xlrel.probability.reshaping import coarsen
 from xlrel.probability.series import ProbabilitySeries
@@ -26,15 +26,12 @@ QueueOf = Callable[[AreaImbalances], RowQueue[Any]]
 
 def way_out(system: AreaImbalances, rows: float, queue_of: QueueOf, most: float) -> str:
     """For a result that takes so many `rows` like those of the system, within `most` work."""
-    if step := _resolution(system, rows, queue_of, most):
-        if system.timing is None:
-            return phrase("Give a resolution of {step:g}.", step=step)
-        return phrase(
-            "Give a resolution of {step:g}, or estimate the risk with REL_SIMULATE.", step=step
-        )
+    step = _resolution(system, rows, queue_of, most)
+    grid = phrase("Give a resolution of {step:g}.", step=step) if step else ""
     if system.timing is None:
-        return phrase("Merge some areas.")
-    return phrase("Estimate the risk with REL_SIMULATE.")
+        return grid or phrase("Merge some areas.")
+    # That method takes whatever the exact sum does. The other needs times of repair.
+    return joined((grid, phrase("REL_SIMULATE with the method importance estimates the risk.")))
 
 
 def _resolution(system: AreaImbalances, rows: float, queue_of: QueueOf, most: float) -> float:
