@@ -64,3 +64,16 @@ def test_a_template_and_its_study_agree(name, result, value, tmp_path):
     book, out = tmp_path / "in.xlsx", tmp_path / "out.xlsx"
     assert command("new", name, book).status == command("study", book, "-o", out).status == 0
     assert [headline(book)[result], headline(out)[result]] == near([value] * 2, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "family", ["Weibull", "lognormal", "normal", "loglogistic", "smallest extreme value"]
+)
+def test_bounds_in_closed_form_are_those_of_the_delta_method(monkeypatch, family):
+    data = LifeData.of([3, 9, 14, 20, 31, 40], [1, 1, 0, 1, 1, 0], 2, [np.nan, 4, *[np.nan] * 4])
+    fitted = fit(data, family)
+    closed = [FitBounds(fitted).parameter(name) for name in fitted.parameters]
+    assert fitted.top.model.standard_errors(fitted.top.point, fitted.top.hessian)
+    monkeypatch.setattr(fitted.top.model, "standard_errors", lambda *_: {})
+    for name, ends in zip(fitted.parameters, closed, strict=True):
+        assert ends == near(FitBounds(fitted).parameter(name), 1e-8)

@@ -35,12 +35,12 @@ def to_cell(value: Any) -> Output:
     """Infinity is the text `inf`, which no spreadsheet can take for a number; None is blank."""
     if type(value) is str:
         return value
-    if isinstance(value, np.generic):
-        value = value.item()
     if isinstance(value, float):
         if math.isfinite(value):
             return float(value) + 0.0
-        return UNDEFINED if math.isnan(value) else repr(value)
+        return UNDEFINED if math.isnan(value) else repr(float(value))
+    if isinstance(value, np.generic):
+        return to_cell(float(value) if isinstance(value, np.floating) else value.item())
     if isinstance(value, int) and abs(value) > 2**53:
         return float(value) if abs(value) < 1e308 else "inf"
     if value is None or isinstance(value, int | str):
@@ -101,7 +101,7 @@ def _(value: Any) -> Rows:
 def in_language(rows: Rows, language: str) -> Rows:
     """With every phrase as plain text. Under a header there is mostly none to look for."""
     header, *body = rows
-    if any(issubclass(kind, Phrase) for kind in set(map(type, chain.from_iterable(body)))):
+    if body and any(issubclass(kind, Phrase) for kind in set(map(type, chain.from_iterable(body)))):
         body = [[translated(c, language) if isinstance(c, Phrase) else c for c in r] for r in body]
     return [[translated(cell, language) for cell in header], *body]
 

@@ -106,12 +106,14 @@ class Results(Generic[Solved]):
             options["all"] = ""
         self.choice = Choice(_result_help(list(self.by_name), default), options)
 
+    def _applying(self, solved: Solved) -> list[Result[Solved]]:
+        results = self.by_name.values()
+        return [r for r in results if r.listed and (not r.applies or r.applies(solved))]
+
     def listing(self, solved: Solved) -> list[tuple[Result[Solved], Output]]:
         """Each listed result that this input determines."""
         found, reasons = [], []
-        for result in self.by_name.values():
-            if not result.listed or (result.applies and not result.applies(solved)):
-                continue
+        for result in self._applying(solved):
             try:
                 value = to_cell(result.get(solved))
             except NoAnswerError as reason:

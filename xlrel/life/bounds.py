@@ -30,6 +30,7 @@ FISHER = phrase("Fisher")
 _OVERHEAD = 2000
 # In standard errors: a likelihood that has not fallen by here sets no bound.
 _HORIZON = 1e6
+_EITHER_SIDE = floats([-1, 1])
 
 #: A way onto the scale on which an estimate is taken to be normal, and the way back.
 Scale = tuple[Callable[[Any], Floats], Callable[[Any], Floats]]
@@ -88,6 +89,16 @@ class FitBounds:
     def _parameters(self) -> dict[str, Floats]:
         names = [n for n in self.fit.parameters if n != "shape" or not self.fit.shape_is_fixed]
         scales = {name: _SCALES.get(name, _LOGARITHMIC) for name in names}
+        summit = self._require_summit()
+        if self.method == "Fisher" and (
+            errors := summit.model.standard_errors(summit.point, summit.hessian)
+        ):
+            margin = self.confidence.z * _EITHER_SIDE
+            with np.errstate(over="ignore"):
+                return {
+                    name: back(onto(self.fit.parameters[name]) + errors[name] * margin)
+                    for name, (onto, back) in scales.items()
+                }
 
         def values(law: Law) -> Floats:
             return floats([onto(parameter_of(law, name)) for name, (onto, _) in scales.items()])

@@ -148,9 +148,11 @@ class LifeRecords:
     ) -> "LifeRecords":
         """From the same columns as `LifeData.of`."""
         times = vector("Time", time, 0)
-        flags = vector("Failed", failed, 0, 1, len(times))
+        flags = np.asarray(failed)
+        if not (are_truths := flags.dtype == bool and flags.shape == times.shape):
+            flags = vector("Failed", failed, 0, 1, len(times))
         counts, down = vector("Count", count, 0, size=len(times)), flags.astype(bool)
-        if np.count_nonzero(flags - down) or np.count_nonzero(counts - np.rint(counts)):
+        if np.count_nonzero(counts - np.rint(counts)) or not (are_truths or (flags == down).all()):
             raise InputError(phrase("Failed must be 1 or 0, and Count a whole number."))
         if not (most := _greatest(counts)):
             raise InputError(phrase("The life data has no units. Give a row with a count above 0."))
@@ -176,8 +178,12 @@ class LifeRecords:
     @cached_property
     def data(self) -> LifeData:
         """All the rows as one sample."""
-        exact, between, up, late = [kind.nonzero()[0] for kind in self.kinds]
         time, count = self.time, self.count
+        if self.working is time and not np.count_nonzero(self.entry):
+            present, none = count > 0, time[:0]
+            exact, up = (present & self.failed).nonzero(), (present > self.failed).nonzero()
+            return LifeData(time[exact], count[exact], time[up], count[up], *[none] * 5)
+        exact, between, up, late = [kind.nonzero() for kind in self.kinds]
         return LifeData(
             *(time[exact], count[exact], time[up], count[up]),
             *(self.working[between], time[between], count[between]),

@@ -237,9 +237,9 @@ def _written(value: object, depth: int) -> str:
         return repr(float(value) + 0.0).removesuffix(".0")  # type: ignore[arg-type]
     if depth >= MOST_NESTING:
         raise LimitError(TOO_DEEP)
-    parameters = (
+    parameters = [
         f"{field.name}={_written(getattr(value, field.name), depth + 1)}"
         for field in dataclasses.fields(value)
         if field.init and getattr(value, field.name) != field.default
-    )
+    ]
     return f"{type(value).__name__}({'; '.join(parameters)})"

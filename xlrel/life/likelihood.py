@@ -97,6 +97,8 @@ class _LocationScale(Likelihood):
     standard = NORMAL
     #: Whether y is the time itself, and not its logarithm.
     linear = False
+    #: The parameters that, on their own scales, are the location and plus or minus ln(scale).
+    names: tuple[str, str] | None = None
 
     def __init__(
         self, data: LifeData, shape: float = 0, like: "_LocationScale | None" = None
@@ -131,6 +133,18 @@ class _LocationScale(Likelihood):
 
     def guess(self) -> Floats:
         return floats([0, self.shape * self.spread or 1])
+
+    def standard_errors(self, point: Floats, hessian: Floats) -> dict[str, float]:
+        (a, b), ((aa, ab), (_, bb)) = point.tolist(), (-hessian).tolist()
+        if (
+            self.shape
+            or not self.names
+            or not (aa > 0 and 0 < (rest := bb - ab * ab / aa) < math.inf)
+        ):
+            return {}
+        of_ratio = math.hypot(aa**-0.5, (ab / aa + a / b) * rest**-0.5) / b
+        unit = self.spread * (self.data.longest if self.linear else 1)
+        return {self.names[0]: unit * of_ratio, self.names[1]: rest**-0.5 / b}
 
     @cached_property
     def _groups(self) -> list[tuple[Callable[[Floats], Terms], Floats, Floats]]:
@@ -197,6 +211,7 @@ class _LocationScale(Likelihood):
 
 
 class NormalLikelihood(_LocationScale):
+    names = "mean", "sd"
     linear = True
     too_wide = phrase(
         "the failure rate does not rise with age, as this law's must. Use another family"
@@ -208,6 +223,7 @@ class NormalLikelihood(_LocationScale):
 
 
 class LognormalLikelihood(_LocationScale):
+    names = "mu", "sigma"
     too_wide = _FALLS_TOO_FAST + phrase("Use the exponential family")
 
     def law(self, point: Floats) -> Law:
@@ -215,6 +231,7 @@ class LognormalLikelihood(_LocationScale):
 
 
 class LoglogisticLikelihood(_LocationScale):
+    names = "eta", "shape"
     standard = _LOGISTIC
     too_wide = _FALLS_TOO_FAST + phrase("Fix the shape")
 
@@ -251,6 +268,7 @@ class _ExtremeValue(_LocationScale):
 
 
 class ExtremeValueLikelihood(_ExtremeValue):
+    names = "mu", "sigma"
     linear = True
     too_wide = NormalLikelihood.too_wide
 
@@ -260,6 +278,7 @@ class ExtremeValueLikelihood(_ExtremeValue):
 
 
 class WeibullLikelihood(_ExtremeValue):
+    names = "eta", "shape"
     too_wide = LoglogisticLikelihood.too_wide
 
     def law(self, point: Floats) -> Weibull:

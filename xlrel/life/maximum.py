@@ -70,6 +70,10 @@ class Likelihood(ABC):
         """Rows of moves that each change the law by about its own spread."""
         return floats([[1, 0], point.tolist()])
 
+    def standard_errors(self, point: Floats, hessian: Floats) -> dict[str, float]:
+        """Of each parameter on its own scale, if the family has them in closed form."""
+        return {}
+
     def along(self, point: Floats) -> tuple[float, float, float]:
         """The value, with its slope and bend in a alone."""
         value, gradient, hessian = self.slopes(point)

@@ -11,6 +11,7 @@ from xlrel.errors import NoAnswerError
 from xlrel.life.law import Law
 from xlrel.life.laws import check_positive
 from xlrel.life.monotone import LARGEST, tail_moment
+from xlrel.probability.gauss import gauss_rule
 from xlrel.probability.search import last_true
 
 
@@ -57,10 +58,10 @@ class Replacement:
         ages = ages[(ages > 0) & np.isfinite(ages)]
         if not len(ages):
             return math.inf
-        nodes, weights = np.polynomial.legendre.leggauss(12)
+        nodes, weights = gauss_rule(12)
         widths = np.diff(ages, prepend=0)
         with np.errstate(all="ignore"):
-            means = law.reliability(ages[:, None] - np.outer(widths, (nodes + 1) / 2)) @ weights / 2
+            means = law.reliability(ages[:, None] - np.outer(widths, nodes)) @ weights
             best = int(np.argmin((threshold + law.unreliability(ages)) / np.cumsum(widths * means)))
             low, high = ages[best - 1] if best else 0, ages[min(best + 1, len(ages) - 1)]
             age = last_true(too_early, float(low), float(high), 1e-12 * high) or float(ages[0])

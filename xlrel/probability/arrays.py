@@ -18,7 +18,7 @@ SUM_TOLERANCE = 1e-6
 
 
 def floats(values: ArrayLike) -> Floats:
-    return np.asarray(values, dtype=np.float64)
+    return np.asarray(values, np.float64)
 
 
 def extremes(values: Floats) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -15,6 +15,7 @@ from xlrel.life.fitting import Fit
 from xlrel.life.groups import Attempt, all_fitted, attempt, rows_by_name
 from xlrel.life.law import Law
 from xlrel.probability.arrays import Bools, Floats, floats
+from xlrel.probability.gauss import gauss_rule
 from xlrel.systems.inspected_modes import fitted_together, on_a_diagonal
 from xlrel.systems.redundancy.composite import Series
 
@@ -53,7 +54,7 @@ class ModesInSeries:
         edges = np.unique([each.law.life(np.exp(-_HAZARDS)) for each in self.fits])
         edges = edges[np.isfinite(edges) & (edges != 0)]
         low, high = edges[:-1, None], edges[1:, None]
-        nodes, weights = _gauss()
+        nodes, weights = gauss_rule(8)
         # A panel may span many powers of ten.
         times = np.where(low > 0, low * (high / low) ** nodes, low + (high - low) * nodes)
         weights = weights * np.where(low > 0, times * np.log(high / low), high - low)
@@ -103,12 +104,6 @@ class ModesInSeries:
             odds, errors = special.logit(shares), errors / (shares * (1 - shares))
             ends = special.expit(fisher_ends(odds, errors, confidence))
         return floats([shares, *np.where(np.isnan(ends) | (len(shares) == 1), shares, ends)])
-
-
-@cache
-def _gauss() -> tuple[Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(8)
-    return (nodes + 1) / 2, weights / 2
 
 
 @dataclass(frozen=True, eq=False)

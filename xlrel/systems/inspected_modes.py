@@ -22,6 +22,7 @@ from xlrel.life.maximum import Likelihood, Slopes, no_estimate
 from xlrel.life.replicas import hazard_by
 from xlrel.life.row_terms import ascend, outer_sum
 from xlrel.probability.arrays import Bools, Floats, floats
+from xlrel.probability.gauss import gauss_rule
 from xlrel.systems.redundancy.composite import Series
 
 _STEP = 1e-4
@@ -37,9 +38,8 @@ def on_a_diagonal(blocks: Sequence[Floats]) -> list[Floats]:
 @cache
 def _nodes() -> tuple[Floats, Floats]:
     """Gauss's, drawn towards 0 and 1, where a power of the time is not smooth."""
-    nodes, weights = np.polynomial.legendre.leggauss(20)
-    x = (nodes + 1) / 2
-    return x**3 * (10 - 15 * x + 6 * x * x), 15 * (x * (1 - x)) ** 2 * weights
+    x, weights = gauss_rule(20)
+    return x**3 * (10 - 15 * x + 6 * x * x), 30 * (x * (1 - x)) ** 2 * weights
 
 
 class _JointLikelihood(Likelihood):

@@ -120,7 +120,7 @@ class Grid:
         if row > _HEAD_ROWS:
             return set(map(type, self.columns[column][row:]))
         lower = {float} if self.float_tail.size else self._lower_types[column]
-        return lower | set(map(type, self.columns[column][row:_HEAD_ROWS]))
+        return lower.union(map(type, self.columns[column][row:_HEAD_ROWS]))
 
     @cached_property
     def types(self) -> list[set[type]]:

@@ -180,7 +180,7 @@ def unknown_header(grid: Grid) -> int | None:
 
     Names may be numbers: then it is the first full row, unless that has a date.
     """
-    rows = [grid.row(index) for index in range(min(grid.height, MOST_TITLE_ROWS))]
+    rows = grid.part(slice(MOST_TITLE_ROWS)).rows()
     sizes = [len(row) - row.count(None) for row in rows]
     half = max(sizes) / 2
     data = (i for i, row in enumerate(rows) if sizes[i] > half and any(map(_is_data, row)))
@@ -208,8 +208,9 @@ def _is_data(cell: Cell) -> bool:
 
 
 def named_headings(row: Sequence[Cell], schema: Schema) -> dict[int, Heading]:
-    found = ((j, read_heading(c, schema)) for j, c in enumerate(row) if isinstance(c, str))
-    return {j: heading for j, heading in found if heading is not None}
+    return {
+        j: h for j, c in enumerate(row) if isinstance(c, str) and (h := read_heading(c, schema))
+    }
 
 
 def with_units_row(header: list[Cell], below: list[Cell]) -> list[Cell] | None:
@@ -217,8 +218,8 @@ def with_units_row(header: list[Cell], below: list[Cell]) -> list[Cell] | None:
     cells = [cell for cell in below if cell is not None and cell not in _NO_UNIT]
     if not cells:
         return header if any(below) else None
-    texts = [cell for cell in cells if isinstance(cell, str) and not _is_quantity(cell)]
-    if len(texts) < len(cells):
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if len(texts) < len(cells) or any(map(_is_quantity, texts)):
         return None
     units = [t for t in texts if key(t) != "a" and any(m.size(t) for m in MEASURES)]
     if 2 * len(units) < len(cells):

@@ -138,7 +138,7 @@ class Roles:
 
     def _showing(self, sign: Sign) -> list[int]:
         """The unused columns that show a sign."""
-        if not (found := [j for j, v in self._free.items() if _is_headed(v.header, sign)]):
+        if not (found := [j for j, v in self._free.items() if is_headed(v.header, sign)]):
             return []
         holder = self._filled.get(sign.role)
         if holder and not (sign.over and key(stem(holder.header)) != key(sign.role)):
@@ -247,7 +247,7 @@ def check_units(headings: dict[int, Heading], place: str) -> None:
 
 
 @lru_cache(maxsize=8192)
-def _is_headed(header: str, sign: Sign) -> bool:
+def is_headed(header: str, sign: Sign) -> bool:
     if sign.words and not says(stem(header), sign.words):
         return False
     return not (sign.unless and says(header, sign.unless))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrel.probability.arrays import Floats, floats
+from xlrel.probability.gauss import gauss_rule
 
 POINTS = 12
 
@@ -65,6 +66,6 @@ def sample(function: Callable[[Floats], Floats], edges: Floats) -> Sampled:
 
 @cache
 def _rule() -> tuple[Floats, Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(POINTS)
-    last = np.polynomial.legendre.legvander(nodes, POINTS - 1)[:, -2:] * weights[:, None] * POINTS
-    return (nodes + 1) / 2, weights / 2, last
+    nodes, weights = gauss_rule(POINTS)
+    last = np.polynomial.legendre.legvander(2 * nodes - 1, POINTS - 1)[:, -2:]
+    return nodes, weights, last * weights[:, None] * 2 * POINTS

@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import chebyshev
 
 from xlrel.errors import LimitError
 from xlrel.language import phrase
 from xlrel.life.law import Law
 from xlrel.probability.arrays import Bools, Floats, Ints, floats
+from xlrel.probability.gauss import gauss_rule
 from xlrel.systems.redundancy.chances import Chance
 
 #: Panels tried for one table. A smooth law needs under 100.
@@ -38,8 +39,7 @@ _FIRST, _LAST = -600.0, 700.0
 _RISE = 16
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
-_ROOTS, _WEIGHTS = legendre.leggauss(18)
-GAUSS_NODES, GAUSS_WEIGHTS = (_ROOTS + 1) / 2, _WEIGHTS / 2
+GAUSS_NODES, GAUSS_WEIGHTS = gauss_rule(18)
 
 
 @dataclass(frozen=True, eq=False)

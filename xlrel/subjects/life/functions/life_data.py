@@ -185,6 +185,16 @@ _PARAMETERS = {
 
 
 class _FitResults(Results[FitBounds]):
+    @cached_property
+    def _by_kind(self) -> dict[tuple[str, str], list[Result[FitBounds]]]:
+        return {}
+
+    def _applying(self, solved: FitBounds) -> list[Result[FitBounds]]:
+        """Of its many results, the family and the method settle which apply."""
+        if (kind := (solved.fit.family, solved.fit.method)) not in self._by_kind:
+            self._by_kind[kind] = super()._applying(solved)
+        return self._by_kind[kind]
+
     def listing(self, solved: FitBounds) -> list[tuple[Result[FitBounds], Output]]:
         """The mu and sigma of an extreme value fit are times, unlike those of a lognormal one."""
         found = super().listing(solved)
@@ -243,6 +253,7 @@ FIT = _FitResults(
         "correlation",
         "The correlation coefficient of the plotted points, in a rank regression.",
         _correlation,
+        applies=lambda b: b.fit.summit is None,
     ),
     Result("failures", "The number of failed units.", lambda b: b.fit.data.failures),
     Result("units", "The number of units, failed or suspended.", lambda b: b.fit.data.units),

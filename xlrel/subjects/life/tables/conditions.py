@@ -23,10 +23,11 @@ from xlrel.tables.doubts import is_ignored
 from xlrel.tables.grid import Cell
 from xlrel.tables.headers import BY_SIGN, Heading, missing_column
 from xlrel.tables.labels import with_unit
-from xlrel.tables.looks import NOTHING, Look, Values, numeric, remark_of, says, stem
+from xlrel.tables.looks import NOTHING, Values, numeric, remark_of, says, stem
 from xlrel.tables.measures import NUMBER
 from xlrel.tables.numbers import parse_number
-from xlrel.tables.schema import Column
+from xlrel.tables.roles import is_headed
+from xlrel.tables.schema import Column, Sign
 from xlrel.tables.table import Table
 from xlrel.tables.text import key, name_key, name_of, quoted, words
 
@@ -116,20 +117,20 @@ _CAUSE = (
     r"^(?:fail\w*|fault|defect) (?:type|code|reason|category)$|^type of failure$|"
     r"^причина(?: отказа)?$"
 )
-# In order: a role, the words of a header, and the look of its values. Of two alike, none is taken.
-_SIGNS: tuple[tuple[str, str, Look], ...] = (
-    ("Mode", _MODE, _anything),
-    ("Mode", _CAUSE, _few_names),
-    ("Mode", "^subset(?: id)?$", lambda values: values.has_blanks and _few_names(values)),
-    ("Group", "^(?:group|группа)$", _anything),
-    ("Group", GROUP, lambda values: not values.has_blanks and _few_names(values)),
-    ("Temperature", "^(?:temperature|температура)$", _anything),
-    ("Temperature", TEMPERATURE, _levels),
-    ("Temperature", r"^(?:t|т|stress)(?: [ckf\d])?$", _in_degrees),
-    ("Humidity", "^(?:humidity|влажность)$", _anything),
-    ("Humidity", HUMIDITY, _levels),
-    ("Stress", "^(?:stress|нагрузка)$", _anything),
-    ("Stress", STRESS, _levels),
+# Of two columns that show a sign, none is taken.
+_SIGNS = (
+    Sign("Mode", _MODE, _anything),
+    Sign("Mode", _CAUSE, _few_names),
+    Sign("Mode", "^subset(?: id)?$", lambda values: values.has_blanks and _few_names(values)),
+    Sign("Group", "^(?:group|группа)$", _anything),
+    Sign("Group", GROUP, lambda values: not values.has_blanks and _few_names(values)),
+    Sign("Temperature", "^(?:temperature|температура)$", _anything),
+    Sign("Temperature", TEMPERATURE, _levels),
+    Sign("Temperature", r"^(?:t|т|stress)(?: [ckf\d])?$", _in_degrees),
+    Sign("Humidity", "^(?:humidity|влажность)$", _anything),
+    Sign("Humidity", HUMIDITY, _levels),
+    Sign("Stress", "^(?:stress|нагрузка)$", _anything),
+    Sign("Stress", STRESS, _levels),
 )
 
 
@@ -139,11 +140,11 @@ def add_conditions(table: Table) -> None:
         for index, cell in enumerate(table.header)
         if cell is not None and index not in table.roles and not is_ignored(cell)
     }
-    for role, pattern, look in _SIGNS if free else ():
-        if role not in table.headings:
-            found = [v for v in free.values() if says(stem(v.header), pattern) and look(v)]
+    for sign in _SIGNS if free else ():
+        if sign.role not in table.headings:
+            found = [v for v in free.values() if is_headed(v.header, sign) and sign.look(v)]
             if len(found) == 1:
-                _take(table, role, free.pop(found[0].place))
+                _take(table, sign.role, free.pop(found[0].place))
     if "Status" in table.headings and not table.has("Mode"):
         _modes_in_status(table)
     if pooled := [table.named(name) for name in _COLUMNS if table.has(name)]:
