@@ -59,9 +59,11 @@ def test_why_gives_the_reason_or_ok():
 
 
 def test_help_explains_a_named_function():
-    assert ["LOLF", "result", "Expected number of shortfalls. (events)"] in call(
-        "REL_HELP", "rel_adequacy"
-    )
+    assert [
+        "LOLF",
+        "result",
+        "Loss-of-load frequency: the expected number of shortfalls. (events)",
+    ] in call("REL_HELP", "rel_adequacy")
 
 
 def test_different_results_of_equal_inputs_share_one_calculation(monkeypatch):

@@ -8,8 +8,9 @@ import pytest
 
 import xlrel
 from tests.support import evaluate, example_arguments, near
-from xlrel.cells.arguments import Flag, Number, Numbers
-from xlrel.cells.registry import functions
+from xlrel.cells.arguments import Choice, Flag, Number, Numbers
+from xlrel.cells.reference import ARGUMENT_LINES, SUMMARY_LINES, fits, parameter_help, wizard_help
+from xlrel.cells.registry import find, functions
 from xlrel.studies.generated import generated_pages
 
 ROOT = Path(__file__).parents[2]
@@ -22,11 +23,48 @@ def test_the_example_gives_what_it_says(function):
     assert evaluate(function.example.formula) == near(function.example.value)
 
 
-@each_function
-def test_the_help_fits_excel_s_dialog(function):
-    for text in (function.summary, *(each.argument.help for each in function.parameters)):
-        assert 0 < len(text) <= 255
-        assert text.endswith(".")
+def test_neither_function_wizard_cuts_any_help_off():
+    for function in functions():
+        texts = {wizard_help(each): ARGUMENT_LINES for each in function.parameters}
+        for text, lines in (texts | {function.summary: SUMMARY_LINES}).items():
+            assert fits(text, lines), (function.name, text)
+            assert len(text) <= 255  # Excel's limit
+            assert text.endswith(".")
+
+
+def test_the_wizard_lists_as_many_options_as_it_has_room_for():
+    family, result = (wizard_help(each) for each in find("REL_FIT").parameters[1:3])
+    assert 'Default "Weibull". Or "exponential"' in family
+    assert family.endswith("and more: see REL_HELP.")
+    assert '"law"' in result
+    assert '"defective Weibull"' in parameter_help(find("REL_FIT").parameters[1])
+    for function in functions():
+        for each in (each for each in function.parameters if isinstance(each.argument, Choice)):
+            shown = [word for word in each.argument.options if f'"{word}"' in wizard_help(each)]
+            assert len(shown) >= 2, (function.name, each.name)
+
+
+def test_the_wizard_states_each_default():
+    for function in functions():
+        for each in (each for each in function.parameters if each.optional and each.default):
+            text = wizard_help(each)
+            assert re.search(r"Default\b|\(default\)", text), (function.name, each.name)
+            if number := re.search(r"Default (\d[\d,]*(\.\d+)?(E-\d+)?)", text):
+                assert float(number[1].replace(",", "")) == each.default, (function.name, each.name)
+            if word := re.search(r'Default "([^"]+)"|"([^"]+)" \(default\)', text):
+                assert each.default in word.groups(), (function.name, each.name)
+
+
+def test_each_help_stands_alone_and_is_in_the_field_s_words():
+    unclear = re.compile(
+        r"^(Its|Their|That|Those|The same|Of)\b|; else\b|\bstores?\b|\b[Tt]he text\b"
+        r'|(?<!power )(?<!")\blaws?\b'
+    )
+    for function in functions():
+        results = function.results.by_name.values() if function.results else ()
+        parts = [*(each.argument for each in function.parameters), *results]
+        for text in (function.summary, *(each.help for each in parts)):
+            assert not unclear.search(text), (function.name, text)
 
 
 @each_function

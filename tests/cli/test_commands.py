@@ -20,7 +20,7 @@ def test_a_refusal_is_one_line_of_plain_text():
 
 def test_functions_lists_all_and_explains_one():
     assert "REL_PS_CONVOLVE" in command("functions").out
-    assert "REL_LOLE(units, load, [load_sd])" in command("functions", "lole").out
+    assert "REL_LOLE(units, load, [load_sd], [maintenance]," in command("functions", "lole").out
     assert command("functions", "zzzz").status == 1
 
 

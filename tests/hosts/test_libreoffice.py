@@ -20,7 +20,7 @@ from tests.studies import pasting
 from tests.support import command, evaluate, headline, near, save_workbook, sheet_rows
 from xlrel import call
 from xlrel.cells.output import CellError
-from xlrel.cells.reference import parameter_help
+from xlrel.cells.reference import wizard_help
 from xlrel.cells.registry import functions
 from xlrel.hosts.libreoffice import package
 from xlrel.hosts.libreoffice.installation import LibreOffice, program
@@ -116,7 +116,7 @@ def test_the_function_wizard_has_the_help(sheet):
     for function in functions():
         summary, arguments = wizard[function.name]
         assert summary == function.summary
-        hints = [parameter_help(p) for p in function.parameters]
+        hints = [wizard_help(p) for p in function.parameters]
         assert [hint for _, hint in arguments][: len(hints)] == hints
 
 

@@ -1,6 +1,7 @@
 """The reference pages of the manual, written from the declarations."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -12,6 +13,10 @@ from xlrel.discovery import import_declared
 from xlrel.tables.schema import SCHEMAS, Schema
 
 GENERATED = "<!-- Written from the declarations by `python run.py generate`. -->\n"
+
+#: LibreOffice's function wizard has room for so many lines, which hold less than Excel's 255
+#: characters. It cuts the rest off.
+SUMMARY_LINES, ARGUMENT_LINES, _WIZARD_WIDTH = 3, 2, 74
 
 
 def reference_pages() -> dict[str, str]:
@@ -37,22 +42,44 @@ def reference_pages() -> dict[str, str]:
 
 
 def parameter_help(parameter: Parameter) -> str:
-    """The argument's help, with its options if it has a few."""
-    options = options_help(parameter.argument, parameter.default)
-    return (
-        parameter.argument.help
-        + parameter.argument.units_help
-        + options * (parameter.name != "result")
-    )
+    """The argument's whole help. Results have a table of their own, and so are not listed."""
+    argument, default = parameter.argument, parameter.default
+    if parameter.name == "result":
+        return argument.help + _default_option(argument, default)
+    return argument.help + argument.units_help + options_help(argument, default)
+
+
+def wizard_help(parameter: Parameter) -> str:
+    """The argument's help, with as much on its units or options as a function wizard can show."""
+    argument, default = parameter.argument, parameter.default
+    endings = [argument.units_help + options_help(argument, default)]
+    last = _default_option(argument, default)
+    if isinstance(argument, Choice):
+        words = [f'"{option}"' for option in argument.options if option != default]
+        endings += [
+            f"{last} Or {', '.join(words[:count])} and more: see REL_HELP."
+            for count in range(len(words) - 1, 0, -1)
+        ]
+    texts = (argument.help + ending for ending in endings)
+    return next((text for text in texts if fits(text, ARGUMENT_LINES)), argument.help + last)
+
+
+def fits(text: str, lines: int) -> bool:
+    return len(textwrap.wrap(text, _WIZARD_WIDTH, break_on_hyphens=False)) <= lines
 
 
 def options_help(argument: Argument, default: object) -> str:
     if not isinstance(argument, Choice):
         return ""
     if all(f'"{option}"' in argument.help for option in argument.options):
-        return f' Default "{default}".' * (default in argument.options)
+        return _default_option(argument, default)
     words = (f'"{option}"' + " (default)" * (option == default) for option in argument.options)
     return f" One of {', '.join(words)}."
+
+
+def _default_option(argument: Argument, default: object) -> str:
+    named = isinstance(argument, Choice) and default in argument.options
+    return f' Default "{default}".' * (named and "Default" not in argument.help)
 
 
 def shown(value: object) -> str:

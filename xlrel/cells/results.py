@@ -1,10 +1,8 @@
 """Named results: one calculation, from which the `result` argument picks."""
 
 import re
-from bisect import bisect
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Any, Generic, TypeVar
 
 from xlrel.cells.arguments import Choice
@@ -17,8 +15,6 @@ Solved = TypeVar("Solved")
 
 #: The `time_unit` of a result that is a time, and of one that is a rate.
 A_TIME, A_RATE = "{0}", "{1}"
-
-_ROOM_FOR_NAMES = 120
 
 
 @dataclass(frozen=True)
@@ -81,15 +77,6 @@ def in_hours(rows: Rows) -> Rows:
     return [[*row, phrase("h") if index else phrase("Unit")] for index, row in enumerate(rows)]
 
 
-def _result_help(names: list[str], default: str) -> str:
-    """With as many of the names as the function wizard has room for."""
-    quoted = [f'"{name}"' for name in names]
-    fitting = bisect(list(accumulate(len(name) + 2 for name in quoted)), _ROOM_FOR_NAMES)
-    more = " and more, which REL_HELP lists" * (fitting < len(names))
-    fallback = f'Default "{default}".' if default else "Default: a table of the main results."
-    return f"The result to return: {', '.join(quoted[:fitting])}{more}. {fallback}"
-
-
 class Results(Generic[Solved]):
     """Without a `default`, a function gives all listed results as a table.
 
@@ -104,7 +91,9 @@ class Results(Generic[Solved]):
         options = {name: result.synonyms for name, result in self.by_name.items()}
         if any(result.listed for result in results):
             options["all"] = ""
-        self.choice = Choice(_result_help(list(self.by_name), default), options)
+        self.choice = Choice(
+            "The result to return." + " Default: a table of the main ones." * (not default), options
+        )
 
     def _applying(self, solved: Solved) -> list[Result[Solved]]:
         results = self.by_name.values()

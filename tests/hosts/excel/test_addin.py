@@ -32,7 +32,7 @@ from tests.hosts.excel.interpreted import (
     to_vba,
 )
 from tests.support import near, refusal
-from xlrel.cells.reference import parameter_help
+from xlrel.cells.reference import wizard_help
 from xlrel.cells.registry import functions
 from xlrel.hosts.excel import addin, vba
 from xlrel.hosts.launch import HOME
@@ -330,7 +330,7 @@ def test_the_dialog_gets_each_function_s_category_and_help(modules):
             f"'xlrel.xlam'!{each.name}",
             f"xlrel: {each.category}",
             each.summary,
-            tuple(parameter_help(p)[:255] for p in each.parameters),
+            tuple(wizard_help(p) for p in each.parameters),
         )
         for each in functions()
     ]

@@ -17,9 +17,8 @@ CATEGORY = "Help"
 
 _MOST_CELLS = 2_000_000
 _KEEP = Choice(
-    'The rows to keep if there are too many: the "first" or the "largest". For charts, "spread" '
-    'takes rows evenly and repeats some if there are too few; "ranked" is like largest, but '
-    "always sorts.",
+    'The rows to keep if there are too many: the "first", the "largest", an even "spread", or '
+    'the largest, always sorted ("ranked").',
     ("first", "largest", "spread", "ranked"),
 )
 
@@ -61,6 +60,9 @@ def resize(
 
     LibreOffice and Excel before 2021 fill a range that is too large with #N/A, and cut a table that
     is too long without a word. Here the last row is blank, or says what was left out.
+
+    For a chart, "spread" takes rows evenly from first to last, and repeats some if there are too
+    few. "ranked" sorts the rows even if all fit.
     """
     grid = Grid.of(table)
     grid = grid if grid.width else Grid([[None]])

@@ -6,12 +6,12 @@ from typing import Any
 
 from xlrel.cells.function import CellFunction
 from xlrel.cells.output import Rows
-from xlrel.cells.reference import parameter_help
+from xlrel.cells.reference import wizard_help
 from xlrel.cells.registry import functions
 from xlrel.hosts.calling import Refusal, answer
 from xlrel.hosts.excel.library import xlwings
 from xlrel.hosts.excel.values import from_com, with_short_texts
-from xlrel.hosts.excel.vba import HELP_LENGTH, dialog_category
+from xlrel.hosts.excel.vba import dialog_category
 
 Wrapper = Callable[..., Any]
 
@@ -69,5 +69,5 @@ def _wrapper(
     )
     xlwings.func(wrapper)
     for p in function.parameters:
-        xlwings.arg(p.name, ndim=2, err_to_str=True, doc=parameter_help(p)[:HELP_LENGTH])(wrapper)
+        xlwings.arg(p.name, ndim=2, err_to_str=True, doc=wizard_help(p))(wrapper)
     return wrapper

@@ -9,14 +9,11 @@ from importlib import metadata
 from pathlib import Path, PureWindowsPath
 
 from xlrel.cells.function import CellFunction
-from xlrel.cells.reference import parameter_help
+from xlrel.cells.reference import wizard_help
 from xlrel.cells.registry import functions
 from xlrel.hosts.launch import HOME, interpreter, python_arguments
 
 MODULES = Path(__file__).with_name("modules")
-
-#: Excel's dialog cuts help at this length.
-HELP_LENGTH = 255
 
 # VBA compiles a procedure of 64 KB at most.
 _FUNCTIONS_IN_A_PROCEDURE = 10
@@ -135,5 +132,5 @@ def _help_module() -> str:
 
 def _description(function: CellFunction) -> str:
     texts = (function.name, dialog_category(function), function.summary)
-    hints = (f" _\n        {literal(parameter_help(p)[:HELP_LENGTH])}" for p in function.parameters)
+    hints = (f" _\n        {literal(wizard_help(p))}" for p in function.parameters)
     return f"    XlrelOptions {', '.join(map(literal, texts))}, Array({','.join(hints)})"

@@ -11,7 +11,7 @@ from xml.sax.saxutils import escape
 from xlrel import __version__
 from xlrel.cells.arguments import Number
 from xlrel.cells.function import CellFunction
-from xlrel.cells.reference import parameter_help
+from xlrel.cells.reference import wizard_help
 from xlrel.cells.registry import functions
 from xlrel.hosts.launch import interpreter, python_arguments
 
@@ -102,7 +102,7 @@ def _arguments(function: CellFunction) -> list[list[str]]:
     each cell of the ranges in that list.
     """
     return [
-        [f"{p.name} {number}" if p.repeats else p.name, parameter_help(p)]
+        [f"{p.name} {number}" if p.repeats else p.name, wizard_help(p)]
         for p in function.parameters
         for number in range(1, 1 + (MOST_REPEATS if p.repeats else 1))
     ]

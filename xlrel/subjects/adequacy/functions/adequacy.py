@@ -87,8 +87,8 @@ RESOLUTION = Number(
     "where that is feasible.",
     POSITIVE,
 )
-LoadSd = Annotated[float | LoadFactors, or_factors(LOAD_SD)]
-CommonLoadSd = Annotated[float | LoadFactors, or_factors(COMMON_LOAD_SD)]
+LoadSd = Annotated[float | LoadFactors, or_factors("of a normal load forecast error")]
+CommonLoadSd = Annotated[float | LoadFactors, or_factors("of the total load's forecast error")]
 LoadScale = Annotated[float, LOAD_SCALE]
 Resolution = Annotated[float, RESOLUTION]
 Target = Annotated[

@@ -13,9 +13,8 @@ SHARING_RULES = {
     "own load first": "local",
 }
 RULE = Choice(
-    'How areas share a shortage. "last": the area gets only the help that no other can use. '
-    '"first": it has first call on every surplus. "proportional" (to load), "least damage" '
-    'and "own load first" divide up the system\'s shortfall.',
+    'How areas share a shortage: this area is helped "last" or "first", or by "proportional", '
+    '"least damage" or "own load first".',
     {"last": "", "first": "", **SHARING_RULES},
 )
 

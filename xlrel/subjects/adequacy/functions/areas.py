@@ -47,9 +47,8 @@ from xlrel.tables.table import Table
 CATEGORY = "Interconnected areas"
 
 _EXTREME_RULE = Choice(
-    'The area\'s priority for help. "last": it gets only the help that no other area can use. '
-    '"first": it has first call on every surplus. Any other sharing of surplus lies between '
-    "the two.",
+    'The area\'s priority: "last" gets only the help that no other area can use; "first" has '
+    "first call on every surplus.",
     ("last", "first"),
 )
 COST = Number(
@@ -90,8 +89,8 @@ Ties = Annotated[Table | None, _TIES]
 Imbalances = Annotated[
     dict[str, NormalMixture],
     TableOf(
-        "Each area's load minus generation in MW: a table of Area, Mean, Probability and SD. It "
-        "may be a probability series, a normal distribution or a mixture.",
+        "Each area's load minus generation in MW: a table of Area, Mean, Probability and SD, "
+        "with one row or several for each area.",
         IMBALANCES,
         imbalances_of,
     ),
@@ -143,6 +142,11 @@ def areas(
     Load uncertainty in steps is exact. So is a normal load error, for one area and for small
     systems. For others it is a numerical integral, and the result error bound is a cautious
     estimate of its error. Results by row, day and month are then good to about 1%.
+
+    Under the rule "last" an area gets only the help that no other can use, and under "first" it has
+    first call on every surplus. Under the other rules, which are those of REL_SHARE_DEFICIT, the
+    areas' EENS add up to the system's. A normal load error is the same in all hours, and the areas
+    share it in proportion to their peaks.
     """
     if cost and area_costs:
         raise InputError(phrase("Give one cost for all areas or the table Area costs, not both."))
@@ -222,6 +226,8 @@ def imbalance_areas(
     SD is 100,000 times another. A loop of four normal areas needs a resolution. Beside series with
     over 5,000 joint states, they go on a grid with about six digits. The result resolution is its
     step.
+
+    Any other way of sharing surplus lies between the rules "first" and "last".
     """
     interconnection = _of_imbalances(imbalances, ties, resolution)
     return AreasQuery(
@@ -282,8 +288,8 @@ SHARES = Results[_Shares](
     default="areas",
 )
 _SHARING_RULE = Choice(
-    'How the shortfall is shared: "proportional" to load; "least damage" serves the costliest '
-    'loads first; "own load first" never cuts an area to help another.',
+    'Who goes short: all areas "proportional" to load, the cheapest loads ("least damage"), or '
+    'no helper ("own load first").',
     SHARING_RULES,
 )
 

@@ -20,6 +20,7 @@ from xlrel.subjects.adequacy.tables.unit_ratings import (
 )
 from xlrel.tables.grid import Grid
 from xlrel.tables.reader import read_table
+from xlrel.tables.schema import FROM_ZERO
 from xlrel.tables.text import name_of, quoted
 from xlrel.tables.time_text import MONTHS
 
@@ -40,9 +41,12 @@ class NumberOrFactors(Number):
         return load_factors_of(table) if table else 0.0
 
 
-def or_factors(sd: Number) -> NumberOrFactors:
-    more = " Or a table of Factor and Probability, as from REL_LOAD_UNCERTAINTY."
-    return NumberOrFactors(sd.help + more, sd.bounds)
+def or_factors(error: str) -> NumberOrFactors:
+    return NumberOrFactors(
+        f"The standard deviation in MW {error}, or a table of factors such as "
+        "REL_LOAD_UNCERTAINTY gives. Default 0.",
+        FROM_ZERO,
+    )
 
 
 _MONTHS = MONTHS | {f"{n:0{width}}": n for n in range(1, 13) for width in (1, 2)}

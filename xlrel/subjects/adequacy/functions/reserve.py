@@ -71,8 +71,7 @@ def adequacy_approx(
     method: Annotated[
         Method,
         Choice(
-            "The textbook approximation of the generation's distribution. REL_HELP describes "
-            "each and its error.",
+            "The approximation of the generation's distribution.",
             ("normal", "lumped", "tail state", "tail normal", "gamma"),
         ),
     ] = "normal",

@@ -37,9 +37,8 @@ YEARS = Number(
     WHOLE_FROM_ONE,
 )
 METHOD = Choice(
-    'The Monte Carlo method: "chronological" (hour after hour), "sampling" of independent '
-    'states, or "importance" sampling for small risks. Storage, demand response, credits and '
-    "LOLF need chronological.",
+    'The Monte Carlo method: "chronological", "sampling" of independent states, or "importance" '
+    "sampling for small risks.",
     {
         "chronological": "sequential",
         "sampling": "state sampling, non-sequential",
@@ -52,8 +51,8 @@ TARGET_ERROR = Number(
     BETWEEN_ZERO_AND_ONE,
 )
 WEATHER_YEARS = Number(
-    "How many weather years the load rows hold. Each simulated year draws one, and results are "
-    "per year. Dates say where each begins; rows without dates are divided equally. Default 1.",
+    "How many weather years the load rows hold. Each simulated year draws one of them, and "
+    "results are per year. Default 1.",
     WHOLE_FROM_ONE,
 )
 LEVEL = Number(
@@ -63,8 +62,8 @@ LEVEL = Number(
 )
 USUAL_LEVEL = 0.95
 TOLERANCE = Number(
-    "The precision in MW of a simulated capacity credit or firm capacity needed. Default: 0.2% "
-    "of the added power, or for firm needed at most 0.02% of the peak load.",
+    "The precision in MW of a simulated credit or firm capacity. Default: 0.2% of the addition; "
+    "for firm needed, at most 0.02% of the peak.",
     POSITIVE,
 )
 INDEX = Choice(
@@ -123,9 +122,8 @@ def _names(grid: Grid, _: str) -> tuple[str, ...]:
 
 
 RESOURCE = Range(
-    "The resource whose capacity credit is wanted: a Name of units, storage or demand response; "
-    'a column of Profiles, or a word in several, such as "wind"; or "storage", "demand response" '
-    'or "profiles". A range names several.',
+    "The name of the resource whose capacity credit is wanted, or a range of names; or "
+    '"storage", "demand response" or "profiles".',
     _names,
 )
 
@@ -221,6 +219,11 @@ def simulate(
     from 0 to their power. Extra load and the capacity needed are spread in proportion to the areas'
     peaks, and the firm capacity of an EFC stands where the resources do. With an area, its own risk
     counts, and extra load and the capacity needed go there.
+
+    A resource is the Name of units, storage or demand response, a column of Profiles, or a word in
+    several columns, such as "wind". Storage, demand response, credits and LOLF need the
+    chronological method. The rules are those of REL_AREAS. Dates say where each weather year
+    begins; rows without dates are divided equally.
     """
     shared = simulated(
         units,

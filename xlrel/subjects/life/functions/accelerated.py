@@ -44,8 +44,8 @@ from xlrel.tables.text import quoted
 from xlrel.tables.time_units import time_unit
 
 MODEL = Choice(
-    'The life-stress model. "Arrhenius" and "Eyring" use the column Temperature, "inverse power" '
-    'uses Stress, "Arrhenius power" both, and "Peck" Temperature and Humidity.',
+    'The life-stress model: "Arrhenius" or "Eyring" (temperature), "inverse power" (stress), '
+    '"Arrhenius power" (both) or "Peck" (with humidity).',
     {
         "Arrhenius": "Аррениус",
         "Eyring": "Эйринг",
@@ -291,8 +291,8 @@ def alt(
     use: Annotated[
         Sequence[Cell],
         UseLevels(
-            "The stress in service, or two in the model's order. A number is in the unit of "
-            'its column. Text may name a unit or the column: "55 °C; 12 V", "Temperature=55".'
+            "The stress in service, in the unit of its column; two go in the model's order. "
+            'Or text such as "55 °C; 12 V" or "Temperature=55".'
         ),
     ],
     family: Annotated[str, ALT_FAMILY] = "Weibull",

@@ -25,8 +25,8 @@ from xlrel.tables.time_units import time_unit
 History = Annotated[
     RepairHistory,
     TableOf(
-        "The repair history: a table of System, Time (its age) and Status, with a failed row for "
-        "each repair and a suspended row where each system's records end.",
+        "A table of System, Time (its age) and Status: a failed row for each repair, and a "
+        "suspended row where each system's records end.",
         REPAIR_HISTORY,
         history_of,
         unit=time_unit,

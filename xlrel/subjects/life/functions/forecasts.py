@@ -173,8 +173,7 @@ def forecast(
 
 RETURN_AGES = Choice(
     'When a returned unit failed: at the "end of period", as is customary, or "within period", '
-    "which is sounder. With few periods the custom makes the shape too steep and forecasts too "
-    "high.",
+    "which is sounder.",
     {"end of period": "exact, end", "within period": "interval, intervals, within"},
 )
 
@@ -204,6 +203,8 @@ def nevada(
     The period after shipment is age 1. If any unit is returned in its period of shipment, that
     period is age 1 instead, for all. Units not returned are suspended at the last period that has a
     figure.
+
+    With few periods, "end of period" makes the fitted shape too steep and forecasts too high.
     """
     within = return_ages == "within period"
     failed = [[age, "failed", n, age - 1] for age, n in enumerate(chart.returned, 1) if n]

@@ -77,7 +77,7 @@ _METHODS = {
     for name in (phrase("maximum likelihood"), phrase("regression on X"), phrase("regression on Y"))
 }
 METHOD = Choice(
-    "How to fit: by maximum likelihood, or by rank regression, which gives no confidence bounds.",
+    "How to fit; rank regression gives no confidence bounds.",
     {
         "maximum likelihood": "MLE, ML",
         "regression on X": "RRX, rank regression, rank regression on X, regression",
@@ -450,9 +450,8 @@ def fit_ranking(
     families: Annotated[
         str,
         Choice(
-            'The families to compare. "basic": Weibull, exponential, lognormal, normal, gamma '
-            'and Weibull 3. "all" adds loglogistic, smallest extreme value, Weibull mixture and '
-            "defective Weibull.",
+            'The families to compare: the "basic" six, from Weibull to gamma, or "all" ten, with '
+            "mixtures and others.",
             ("basic", "all"),
         ),
     ] = "basic",
@@ -462,6 +461,9 @@ def fit_ranking(
 
     The data hardly tells apart families that are within 2 of the best. A family with no estimate
     has #N/A and the reason in its own row.
+
+    The basic families are Weibull, exponential, lognormal, normal, gamma and Weibull 3. "all" adds
+    loglogistic, smallest extreme value, Weibull mixture and defective Weibull.
     """
     return fitting.ranking(life_data, fitting.FAMILIES if families == "all" else BASIC_FAMILIES)
 

@@ -456,8 +456,8 @@ EQUIVALENT = Results[Any](
     ),
 )
 ARRANGEMENT = Choice(
-    'How the items are connected. In "series", nothing more fails while the system is down; in '
-    '"independent series", items can. In "parallel", the system is down only when all items are.',
+    '"series": nothing more fails while the system is down; "independent series": items can; '
+    '"parallel": down only when all items are.',
     ("series", "independent series", "parallel"),
 )
 

@@ -22,8 +22,8 @@ from xlrel.tables.time_units import time_unit
 SortedData = Annotated[
     SortedLives,
     TableOf(
-        "The life data: a table of Time and Status (failed or suspended), with the column Mode, "
-        "Group, Temperature, Humidity or Stress where the analysis needs one.",
+        "The life data: a table of Time and Status (failed or suspended), with Mode, Group, "
+        "Temperature, Humidity or Stress as needed.",
         LIFE_DATA,
         SortedLives.of,
         unit=time_unit,

@@ -27,7 +27,7 @@ _LONGEST_TEXT = 32_000  # a cell holds 32,767 characters
 
 RULE = Choice(
     'How the pipes of a zone combine: "product" is exact; "linear" adds their unreliabilities, '
-    "and so overstates a zone's risk q by up to about q²/2.",
+    "and overstates the risk.",
     ("product", "linear"),
 )
 
@@ -178,5 +178,7 @@ def zones(pipes: Pipes, rule: Rule = "product") -> Zoning:
     Zones are numbered in the order of their first pipes. A node with a valve on every pipe is a
     zone without pipes, and those come last. A valve is named after its pipe and its node, as "7 at
     5".
+
+    The rule "linear" overstates a zone's unreliability q by up to about q²/2.
     """
     return Zoning(pipes, rule)

@@ -34,17 +34,16 @@ Valve = Annotated[
     float, Number("The reliability of each valve, from 0 to 1. Default 1.", Bounds(above=0, most=1))
 ]
 LINE_RULE = Choice(
-    'The reliability of a share x of a line of reliability p: p^x by the "product" rule, or '
-    '1 - x(1 - p) by the textbook\'s "linear" rule, which flatters a line divided into '
-    "sections.",
+    'The reliability of a share x of a line: p^x by the "product" rule, or 1 - x(1 - p) by '
+    'the textbook\'s "linear" rule.',
     ("product", "linear"),
 )
 Rule = Annotated[ZoneRule, LINE_RULE]
 ChainMethod = Annotated[
     Literal["exact", "text"],
     Choice(
-        '"exact", or "text" for the textbook\'s formula, which is too high unless valves are '
-        "perfect: by 0.013 for one crossover, lines of 0.9 and valves of 0.95.",
+        '"exact", or "text" for the textbook\'s formula, which is too high unless the valves '
+        "are perfect.",
         ("exact", "text"),
     ),
 ]
@@ -227,6 +226,9 @@ def crossovers(
     best places for the crossovers.
 
     Each crossover has a valve before it and after it in both lines, and one in the pipe across.
+
+    The method "text" is 0.013 too high for one crossover, lines of 0.9 and valves of 0.95. The rule
+    "linear" flatters a line that is divided into sections.
     """
     design = Crossovers(reliability, count, valve, method, rule)
     if positions is None:
@@ -309,9 +311,8 @@ def crossover_type(
     layout: Annotated[
         str,
         Text(
-            "The crossover: a type from A to S, or the numbers of the valves fitted, such as "
-            "135. Valves 1 and 2 are upstream of it, 3 and 4 downstream, and 5 in the pipe "
-            "across."
+            "A type from A to S, or the valves fitted, such as 135: 1 and 2 are upstream of the "
+            "crossover, 3 and 4 downstream, and 5 is in it."
         ),
     ],
     valve: Valve = 1,

@@ -103,8 +103,8 @@ def sample(
     stopping: Annotated[
         sampling.Stopping,
         Choice(
-            'When to stop: "trials" after all trials, "hits" once the event is seen often enough '
-            'for target_error, or "settled" once the estimate moves by less than target_error.',
+            'When to stop: after all "trials", at enough "hits" for target_error, or once the '
+            'estimate has "settled" within it.',
             {"trials": "none", "hits": "", "settled": ""},
         ),
     ] = "trials",
@@ -141,8 +141,8 @@ def sample_series(
     method: Annotated[
         sampling.Transform,
         Choice(
-            'How to draw: "plain" by each value\'s probability, "log" so that rare values '
-            'appear often, or "hybrid" by log for the rare values only.',
+            'How to draw: "plain", "log" so that rare values appear often, or "hybrid", which is '
+            "log for rare values only.",
             ("plain", "log", "hybrid"),
         ),
     ] = "plain",

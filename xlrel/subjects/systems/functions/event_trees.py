@@ -201,8 +201,8 @@ def event_tree(
     sequences: Annotated[
         SequenceTable,
         TableOf(
-            "The sequences of the event tree: a table of Name, Frequency of the initiating "
-            "event, End state, and a column of success or failure for each gate or event.",
+            "The sequences: a table of Name, Frequency (of the initiating event), End state, and "
+            "success or failure under each gate or event.",
             SEQUENCES,
             SequenceTable.of,
         ),

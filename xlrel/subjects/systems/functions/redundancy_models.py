@@ -329,8 +329,7 @@ def duplex(
     model: Annotated[
         Model,
         Choice(
-            'The model: "ordered" is exact, and the others are approximations, which REL_HELP '
-            "describes.",
+            "The exact model, or an approximation.",
             MODELS,
         ),
     ] = "ordered",

@@ -139,15 +139,15 @@ _Cutoff = Annotated[float, CUTOFF]
 _Method = Annotated[
     Method,
     Choice(
-        'The method for the results "lower bound" and "upper bound"; best takes the tightest.',
+        "The method of a lower or upper bound; best is the tightest.",
         get_args(Method),
     ),
 ]
 _Removed = Annotated[
     Sequence[str],
     NameList(
-        'Only for the method "modified": the elements of the minimal path or cut set that the '
-        "bound treats apart from the rest. Default: a likely set is chosen.",
+        'For the method "modified": the elements of the minimal path or cut set that it treats '
+        "apart. Default: a likely set is chosen.",
         False,
     ),
 ]

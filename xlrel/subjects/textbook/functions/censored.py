@@ -127,9 +127,8 @@ def censored(
     method: Annotated[
         fits.FitMethod,
         Choice(
-            '"exact", or a textbook approximation with one distribution for all pairs of '
-            'limits: "moments" keeps the mean and variance; "piecewise" is normal between '
-            "the narrowest limits.",
+            '"exact", or a textbook approximation with one distribution for all pairs of limits: '
+            '"moments" or "piecewise".',
             ("exact", "moments", "piecewise"),
         ),
     ] = "exact",
@@ -165,8 +164,7 @@ def censored_sum(
     method: Annotated[
         sums.SumMethod,
         Choice(
-            "The exact numerical integration, or one of the textbook's approximations, which "
-            "REL_HELP describes.",
+            "Exact integration, or an approximation.",
             ("exact", "gamma", "truncated", "fixed corners", "moments", "interval", "normal"),
         ),
     ] = "exact",
@@ -296,9 +294,8 @@ def equivalent_normal(
     method: Annotated[
         Literal["moments", "interval", "truncated"],
         Choice(
-            'What is matched: the mean and variance after censoring ("moments") or after '
-            'dropping all below low ("truncated"), or the probabilities at the limits '
-            '("interval").',
+            'What is matched: the "moments" after censoring or when "truncated" at low, or the '
+            'probabilities at the limits ("interval").',
             ("moments", "interval", "truncated"),
         ),
     ] = "moments",

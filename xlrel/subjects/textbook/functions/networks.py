@@ -35,8 +35,8 @@ AreaName = Annotated[str, Text("The name of the area whose risk is wanted.", zer
 FlowRule = Annotated[
     chord_flows.FlowRule,
     Choice(
-        'How a tie\'s two ends share: "levelling" makes their imbalances equal, '
-        '"proportional" shares by the weights, and "own load first" sends only a surplus.',
+        'How a tie\'s ends share: "levelling" (equal imbalances), "proportional" (by weights) '
+        'or "own load first" (surplus only).',
         {"levelling": "leveling", "proportional": "", "own load first": "local egoism"},
     ),
 ]
@@ -151,8 +151,7 @@ def triangle(
     contract: Annotated[
         Contract,
         Choice(
-            "The contract for emergency help, which says who may call on the reserves. REL_HELP "
-            "describes each.",
+            "The contract for emergency help between the areas.",
             ("pooled", "pooled unlimited", "bilateral", "priority", "transit"),
         ),
     ] = "pooled",

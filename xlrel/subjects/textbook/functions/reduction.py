@@ -40,7 +40,7 @@ Shares = Annotated[
     Floats | None,
     NumberList(
         "Two numbers from 0 to 1: the near area's share of the node's surplus, then of its "
-        "deficit. Default: by the sharing rule, or by tie capacity where there is none.",
+        "deficit. Default: by the rule, or by tie capacity.",
         ZERO_TO_ONE,
     ),
 ]
@@ -127,16 +127,15 @@ def eliminate_node(
     rule: Annotated[
         elimination.SharingRule,
         Choice(
-            "How the node's imbalance is shared between its two neighbours. REL_HELP "
-            "describes each rule.",
+            "How the two neighbours share the node's imbalance.",
             _SHARE_RULES | {"levelling": "leveling"},
         ),
     ] = "capacity",
     method: Annotated[
         elimination.EliminationMethod,
         Choice(
-            '"exact" goes state by state. The approximation "linear" lets no tie reach its '
-            'capacity, and "moments" then limits the injection that is nearer to doing so.',
+            '"exact" goes state by state; "linear" and "moments" are the textbook\'s '
+            "approximations, which REL_HELP describes.",
             ("exact", "linear", "moments"),
         ),
     ] = "exact",
@@ -357,8 +356,8 @@ def match_equivalent(
     method: Annotated[
         Literal["fit", "uncorrelated", "start"],
         Choice(
-            '"fit" fits all seven parameters, "uncorrelated" fits with no correlation between '
-            'the injections, and "start" keeps the starting values.',
+            '"fit" fits all seven parameters, "uncorrelated" holds the correlation at 0, and '
+            '"start" keeps the starting values.',
             ("fit", "uncorrelated", "start"),
         ),
     ] = "fit",
@@ -466,7 +465,7 @@ def star_to_mesh(
     rule: Annotated[
         ShareRule,
         Choice(
-            "How the node's imbalance is shared among its neighbours, as in REL_ELIMINATE_NODE.",
+            "How the neighbours share the node's imbalance.",
             _SHARE_RULES,
         ),
     ] = "capacity",
