@@ -1,11 +1,15 @@
 """What the charts of a result workbook draw."""
 
+import io
 import math
+
+import openpyxl
 
 from tests.support import near
 from xlrel.sheets import blocks as b
 from xlrel.sheets.report import result_book
 from xlrel.sheets.terms import column_of
+from xlrel.sheets.value_writer import write_values
 from xlrel.sheets.working_out import worked_out
 
 TABLE = b.Columns(
@@ -73,3 +77,10 @@ def test_a_line_that_ends_on_a_rule_but_for_rounding_gets_no_rule_beyond():
         table, b.Plot("P", "t", "F", [b.Line("y", *map(table.column, (0, 1)))], paper=float)
     )
     assert list(curves) == ["1%", "2%", "5%", "10%", "y"]
+
+
+def test_a_name_with_quotes_stays_whole_in_a_legend():
+    plot = b.Plot("P", "t", "y", [b.Line('Завод "Луч", цех 2', X, Y)])
+    content = write_values(result_book("book", [worked_out("Title", [TABLE, plot])], {}, {}))
+    [chart] = openpyxl.load_workbook(io.BytesIO(content))["Summary"]._charts
+    assert chart.series[0].tx.v == "Завод ”Луч”, цех 2"

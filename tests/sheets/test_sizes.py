@@ -76,3 +76,12 @@ def test_a_template_lists_the_columns_of_all_inputs_and_sums_them_up_on_its_firs
     assert book["Results"]["A5"].value == (
         "First: Read 3 rows of Value, Probability. Second: Read 4 rows of Value, Probability."
     )
+
+
+def test_text_that_the_tallest_row_would_cut_off_is_smaller():
+    content = written(
+        b.ResultTable("Paths", [["Path"], ["Pump 1, Valve 2"], ["Feed pump 12, " * 400]])
+    )
+    sheet = openpyxl.load_workbook(io.BytesIO(content))["Paths"]
+    short, long = sheet["A"][-2:]
+    assert long.font.size < short.font.size and sheet.row_dimensions[long.row].height < 409

@@ -108,4 +108,4 @@ def test_a_plot_draws_columns_of_the_examples_own_sheet(trial):
 def test_an_example_begins_with_how_many_figures_agree(trial):
     third = 1 / trial.ex.value("Parts", 3)
     trial.ex.compare(*(Quantity("Share", printed, third) for printed in ("0.33", "0.4", "0.3", "")))
-    assert "Printed figures that agree with ours: 2 of 3." in trial.calculated()
+    assert any("agree with ours: 2 of 3. For" in str(said) for said in trial.calculated())

@@ -1,4 +1,6 @@
-from tests.support import save_workbook
+import pytest
+
+from tests.support import near, save_workbook
 from xlrel.studies.study import run_study
 from xlrel.tables import reader
 
@@ -17,3 +19,31 @@ def test_a_table_is_read_once_for_its_results_its_account_and_its_drawing(tmp_pa
     }
     run_study(save_workbook(tmp_path / "book.xlsx", tables)).book()
     assert (names.count("Gates"), names.count("Events")) == (1, 1)
+
+
+def studied(tmp_path, tables):
+    [report] = run_study(save_workbook(tmp_path / "book.xlsx", tables)).reports
+    return report
+
+
+def test_a_markov_chain_is_answered_in_a_sentence_and_a_chart(tmp_path):
+    rows = [["From", "To", "Rate"], ["up", "down", 1], ["down", "up", 3]]
+    report = studied(tmp_path, {"Transitions": rows})
+    assert report.answer.endswith("is up, with a probability of 0.75.") and report.plots
+
+
+@pytest.mark.parametrize(("arrangement", "shares"), [("series", [0.25, 0.75]), ("parallel", [])])
+def test_items_in_series_are_charted_by_their_shares_of_down_time(arrangement, shares, tmp_path):
+    items = [["Failure rate (1/h)", "MTTR (h)"], [0.001, 2], [0.002, 3]]
+    settings = [["Setting", "Value"], ["Arrangement", arrangement]]
+    report = studied(tmp_path, {"Repairable items": items, "Settings": settings})
+    found = [row[2] for each in report.details if each.name == "Down time" for row in each.rows[1:]]
+    assert (found, report.notes) == (near(shares), [])
+
+
+@pytest.mark.parametrize("idle", [0, 0.2])
+def test_warm_spares_that_are_as_cold_ones_are_pointed_out(idle, tmp_path):
+    settings = [["Setting", "Value"], ["Mission time", 10], ["Idle share", idle]]
+    chain = [["Name", "Failure rate (1/h)"], ["A", 0.01]]
+    notes = studied(tmp_path, {"Chain": chain, "Settings": settings}).notes
+    assert any("Idle share is 0" in note for note in notes) == (not idle)

@@ -13,7 +13,8 @@ from xlrel.language import phrase
 from xlrel.probability.arrays import Floats
 
 _SMALL, _GROUPED, _LARGE = 1e-3, 1e4, 1e9
-_NEAR_ONE, _SURE_PLACES = 1.5, 9
+# The share by which arithmetic may miss a round figure: a rank of 98 comes as 97.99999999999997.
+_NOISE = 1e-14
 _SCIENTIFIC, _THOUSANDS, _WHOLE, _SHORT = "0.000E+00", "#,##0", "0", "0.0##"
 
 #: LibreOffice takes TRUE and FALSE for numbers, and would show 1 and 0.
@@ -38,11 +39,9 @@ def number_format(number: float) -> str:
     ['0', '0.0##', '0.000', '0.000000', '0.000E+00', '#,##0']
     """
     size = abs(number)
-    if _NEAR_ONE < size < _GROUPED:  # a rank of 98 may come as 97.99999999999999
-        size = round(size, _SURE_PLACES)
-    if size < _GROUPED and size == int(size):
+    if size < _GROUPED and abs(size - round(size)) <= _NOISE * size:
         return _WHOLE
-    if size < 10 and size == round(size, 3):
+    if size < 10 and abs(size - round(size, 3)) <= _NOISE * size:
         return _SHORT
     return next((form for least, form in _BANDS if size >= least), _SCIENTIFIC)
 
@@ -50,19 +49,16 @@ def number_format(number: float) -> str:
 def format_classes(numbers: Floats) -> NDArray[np.intp]:
     """Finite numbers of one class have one `number_format`."""
     sizes = abs(numbers)
-    sure = np.minimum(sizes, _GROUPED).round(_SURE_PLACES)
-    sizes = np.where((sizes > _NEAR_ONE) & (sizes < _GROUPED), sure, sizes)
     band = np.searchsorted([least for least, _ in reversed(_BANDS)], sizes, "right")
-    short = sizes == np.minimum(sizes, 10).round(3)
-    return np.asarray(4 * band + 2 * short + (sizes == np.floor(sizes)))
+    short = (sizes < 10) & (abs(sizes - np.minimum(sizes, 10).round(3)) <= _NOISE * sizes)
+    return np.asarray(4 * band + 2 * short + (abs(sizes - sizes.round()) <= _NOISE * sizes))
 
 
 def live_formats(cell: str) -> Iterator[tuple[str, str]]:
     """Conditions on a cell with their formats. The first that holds gives `number_format`."""
     size = f"ABS({cell})"
-    sure = f"IF({size}>{_NEAR_ONE},ROUND({size},{_SURE_PLACES}),{size})"
-    yield f"AND({size}<{_GROUPED:g},{sure}=ROUND({size},0))", _WHOLE
-    yield f"AND({size}<10,{sure}=ROUND({size},3))", _SHORT
+    for most, places, form in ((_GROUPED, 0, _WHOLE), (10, 3, _SHORT)):
+        yield f"AND({size}<{most:g},ABS({cell}-ROUND({cell},{places}))<={_NOISE:G}*{size})", form
     yield from ((f"{size}>={least:.15G}", form) for least, form in _BANDS)
     yield f"{size}>0", _SCIENTIFIC
 

@@ -241,6 +241,8 @@ class Sheet:
     links: dict[Place, SheetRange] = field(default_factory=dict)
     heat_maps: list[CellRange] = field(default_factory=list)
     long_table: LongTable | None = None
+    #: The columns of an input that take the user's own words.
+    name_columns: set[int] = field(default_factory=set)
 
     @property
     def has_charts_beside(self) -> bool:
@@ -398,6 +400,8 @@ class Sheet:
             self.rules.append(
                 Rule(area, words=[known_as(*each) for each in column.choices.items()])
             )
+        elif not column.measure:
+            self.name_columns.add(area.left)
 
 
 @dataclass

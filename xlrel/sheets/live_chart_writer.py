@@ -43,6 +43,7 @@ class ChartWriter:
         if not xy:
             x |= {"major_tick_mark": "none", "num_font": {"size": BAR_LABEL_SIZE}}
         if chart.kind == "bar":
+            x["num_font"]["rotation"] = 0  # or LibreOffice leaves out labels that touch
             x, y = y, x | {"reverse": True, "crossing": "max", "interval_unit": 1}
         drawn.set_x_axis(x)
         drawn.set_y_axis(y)

@@ -24,7 +24,7 @@ _WIDEST_UPRIGHT, _GAP = 900, 12
 # Programs and printers differ a little in how wide they make a column.
 _SURE = 0.94
 # The share of a page that may stay empty, for a section that would begin there to stay whole.
-_LEFT_EMPTY = 0.55
+_LEFT_EMPTY = 0.65
 
 
 def not_printed(row: int) -> str:
@@ -128,7 +128,7 @@ class Pages:
                 continue
             row = max(row, last + 1)
             self._turn_to(row)
-            if self._reach(row, INSET + chart.pixels[1]) >= self._page_end() and row > 1:
+            if self._reach(row, INSET + chart.pixels[1]) >= self._next_page() and row > 1:
                 row = self._next_page() if column == BESIDE else row
                 self.breaks += [row] * (row not in self.breaks)
             is_free = row > bottom and chart.pixels[0] <= room

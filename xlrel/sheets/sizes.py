@@ -5,6 +5,7 @@ Widths are in digits of the body's font, and heights in points.
 
 import datetime as dt
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
@@ -24,9 +25,7 @@ _DATE_WIDTH, _NAME_WIDTH, _LONG_NAME_WIDTH, _LIST_WIDTH = 17, 26, 42, 100
 _LANDSCAPE_WIDTH = 145
 # A wider sheet prints small, so its columns give up what they can, and its headers are smaller.
 _WIDEST, _LEAST_LIVE_WIDTH, _SMALL_HEADER = 175, 9, 9
-# Rows of wrapped text take a program long to measure.
-_MOST_WRAPPED_ROWS = 500
-_GAP_WIDTH, _SPARE_COLUMNS, _TALLEST_ROW = 3, 30, 409
+_GAP_WIDTH, _SPARE_COLUMNS, _TALLEST_ROW, _SMALLEST_TYPE = 3, 30, 409, 6
 
 
 class Sizes:
@@ -65,7 +64,7 @@ class Sizes:
         self.edge = max((column for _, column in sheet.cells), default=1)
         self.widths = dict.fromkeys(range(1, self.edge), _GAP_WIDTH) | self.widths
         if sheet.sample:
-            self._fit_input(sheet.sample)
+            self._fit_input()
         elif not sheet.hidden and not self._is_first:
             self._fit_page(set(running))
         self._run_on(running)
@@ -78,12 +77,13 @@ class Sizes:
 
     def _style(self, place: Place, style: Style, is_live: bool) -> Style:
         (row, column), value = place, self.values[place]
+        is_typed = style.fill == INPUT.fill and not is_live
         if style is HEADER:
             if isinstance(self._first_under(row, column), int | float):
                 return _changed(style, align="right", shrinks=is_live)
-        elif type(value) is bool and style != INPUT:
+        elif type(value) is bool and not is_typed:
             style = _changed(style, number_format=TRUE_OR_FALSE, align="right")
-        elif style.number_format == "General" and not (style.runs or style.fill == INPUT.fill):
+        elif style.number_format == "General" and not (style.runs or is_typed):
             if is_live and not style.align:
                 self.live.add(place)
                 style = _changed(style, number_format=ANY_SIZE, shrinks=True)
@@ -136,33 +136,44 @@ class Sizes:
             least = _NAME_WIDTH if words else _NUMBER_WIDTH
             is_outer = column == area.left or (column == area.right and widest > _NUMBER_WIDTH)
             least = _LONG_NAME_WIDTH if words and is_outer else least
-            self._lists |= {column} if sum(", " in text for text in texts) > 1 else set()
+            self._note_list(column, texts)
             self.widths[column] = max(self.widths[column], least, min(widest // 1, _TEXT_WIDTH))
             style = Style(number_format=ANY_SIZE, shrinks=True)
             indented = words and column > area.left
             self.columns[column] = replace(style, align="left", indent=1) if indented else style
 
-    def _fit_input(self, sample: SheetRange) -> None:
-        """A long name that is typed later wraps, and the program makes its row higher."""
-        columns, is_short = range(1, self.edge + 1), sample.height <= _MOST_WRAPPED_ROWS
-        checked = {rule.area.left for rule in self._sheet.rules}
-        names = {c for c in columns if isinstance(self._first_under(1, c), str)} - checked
+    def _fit_input(self) -> None:
+        """A name that is too long shrinks. Only lists wrap, as LibreOffice does not make a row
+        higher for text that a script has put there."""
+        names, columns = self._sheet.name_columns, range(1, self.edge + 1)
         for column in range(1, self.edge + _SPARE_COLUMNS):
-            least = _NAME_WIDTH if column in names else _DATE_WIDTH
+            least = _LONG_NAME_WIDTH if column in names else _DATE_WIDTH
             self.widths[column] = max(self.widths.get(column, 0), least)
-        self._narrow({c: _NAME_WIDTH if c in names else _DATE_WIDTH for c in columns if is_short})
+        for column in names:
+            self._note_list(column, (cell for (_, at), cell in self.values.items() if at == column))
+        self._widen_lists()
+        self._narrow(dict.fromkeys(names, _NAME_WIDTH))
         for column in columns:
-            style = _changed(INPUT, wrap=is_short)
+            style = _changed(INPUT, wrap=column in self._lists, shrinks=column not in self._lists)
             is_set_off = column > 1 and isinstance(self._first_under(1, column), str)
             self.columns[column] = _changed(style, align="left", indent=1) if is_set_off else style
-        for place in self._sheet.cells if is_short else ():
-            self.styles[place] = _changed(self.styles[place], wrap=True)
+        for place in (place for place in self.styles if place[0] > 1):
+            like = self.columns[place[1]]
+            self.styles[place] = _changed(self.styles[place], wrap=like.wrap, shrinks=like.shrinks)
 
-    def _fit_page(self, running: set[Place]) -> None:
-        """Lists take the width that a page has to spare. A sheet that is too wide closes up."""
+    def _note_list(self, column: int, cells: Iterable[Any]) -> None:
+        if len({cell for cell in cells if isinstance(cell, str) and ", " in cell}) > 1:
+            self._lists.add(column)
+
+    def _widen_lists(self) -> None:
+        """They take the width that a page has to spare."""
         spare = _LANDSCAPE_WIDTH - self.width(1, self.edge)
         for column in self._lists if spare > 0 else ():
             self.widths[column] = min(self.widths[column] + spare // len(self._lists), _LIST_WIDTH)
+
+    def _fit_page(self, running: set[Place]) -> None:
+        """A sheet that is too wide closes up."""
+        self._widen_lists()
         if self.width(1, self.edge) > _WIDEST:
             least = dict.fromkeys(self.widths, 0.0)
             for place, (_, style) in self._sheet.cells.items():
@@ -220,10 +231,12 @@ class Sizes:
         lines = style.lines + style.lines // 3 * (self._sheet.language != ENGLISH)
         if isinstance(value, str) and not isinstance(value, Formula):
             lines = max(lines, _lines(value, style, width))
+            while _height(lines, style) > _TALLEST_ROW and style.size > _SMALLEST_TYPE:
+                lines = _lines(value, style := _changed(style, size=style.size - 1), width)
         if lines > 1 or style.size > BODY.size:
             self.styles[place] = _changed(style, wrap=True, shrinks=False)
-            height = 0.75 * math.ceil(lines * style.size * 20 / 11) + 3 + 6 * style.padded
-            self.heights[row] = min(max(self.heights.get(row, 0), height), _TALLEST_ROW)
+            height = max(self.heights.get(row, 0), _height(lines, style))
+            self.heights[row] = min(height, _TALLEST_ROW)
 
 
 @cache
@@ -234,6 +247,10 @@ def _changed(style: Style, **changes: Any) -> Style:
 @lru_cache(4096)
 def _text_width(text: str, style: Style) -> float:
     return sum(map(letter_width, text)) * style.size / BODY.size * (1.05 if style.bold else 1)
+
+
+def _height(lines: int, style: Style) -> float:
+    return 0.75 * math.ceil(lines * style.size * 20 / 11) + 3 + 6 * style.padded
 
 
 def _longest_word(text: str, style: Style) -> float:

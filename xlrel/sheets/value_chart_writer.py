@@ -31,9 +31,8 @@ def native_chart(workbook: Any, chart: Chart, language: str) -> Any:
     xy = chart.kind == "xy"
     drawn: Any = ScatterChart(scatterStyle="lineMarker") if xy else BarChart()
     for curve in chart.curves:
-        series: Any = Series(
-            cells(curve.y), cells(curve.x) if xy else None, title=words(curve.name)
-        )
+        name = words(curve.name).replace('"', "\u201d")  # at which LibreOffice would end it
+        series: Any = Series(cells(curve.y), cells(curve.x) if xy else None, title=name)
         drawn.series.append(series)
         if xy:
             _stroke(series, curve)
@@ -60,6 +59,8 @@ def native_chart(workbook: Any, chart: Chart, language: str) -> Any:
     if not xy:
         font = ParagraphProperties(defRPr=CharacterProperties(sz=100 * BAR_LABEL_SIZE))
         drawn.x_axis.majorTickMark, drawn.x_axis.txPr = None, RichText(p=[Paragraph(font)])
+        # Unless they are set level, LibreOffice leaves out labels that touch.
+        drawn.x_axis.txPr.bodyPr.rot = 0 if chart.kind == "bar" else None
     _rule(drawn, chart)
     drawn.legend.position = "b"
     drawn.legend.legendEntry = [LegendEntry(index, delete=True) for index in chart.unlisted]

@@ -92,6 +92,7 @@ class ExampleBook:
         """The formula of a sentence that counts the verdicts among these cells."""
         same, other = (self._workings.held(f'COUNTIF({body},"{v}")') for v in (AGREES, DIFFERS))
         some = f'"Printed figures that agree with ours: "&{same}&" of "&({same}+{other})&"."'
+        some += f'&IF({other}=0,""," For the inputs of the text, notes explain the rest.")'
         return f'IF({same}+{other}=0,"The text prints no figure to compare with ours.",{some})'
 
 

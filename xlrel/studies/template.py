@@ -317,12 +317,13 @@ class Template:
     def _lay_out_brief(self, summaries: Mapping[str, str]) -> None:
         """For the first screen. An account that is cut keeps its end, which has what is amiss."""
         lines = max(2, math.ceil(len(summaries) * _LEAST_ACCOUNT / _SMALL_LINE))
-        most = lines * _SMALL_LINE // len(summaries)
-        each = (
-            f"{self._text(title + ': ')}&{shortened_live(summary, most - len(title))}"
-            for title, summary in summaries.items()
-        )
-        said = Formula("=IFERROR(" + '&" "&'.join(each) + ',"")')
+        room, whole, cut = lines * _SMALL_LINE, [], []
+        for title, summary in summaries.items():
+            label, most = self._text(title + ": "), room // len(summaries) - len(title)
+            whole.append(f"{label}&{summary}")
+            cut.append(f"{label}&{shortened_live(summary, most)}")
+        full, short = ('&" "&'.join(each) for each in (whole, cut))
+        said = Formula(f'=IFERROR(IF(LEN({full})>{room},{short},{full}),"")')
         self._first.cells[_IN_BRIEF] = said, replace(ASIDE, lines=lines)
 
     def _lay_out_charts(self) -> None:
@@ -350,7 +351,7 @@ class Template:
         sheet.message(phrase("Result tables"), said, lines=3, unless=complete)
         if remarks := self._chart_remarks:
             said = f"=IF(LEN({'&'.join(remarks)})=0,{complete},{'&'.join(remarks)})"
-            sheet.message(phrase("Charts"), said, lines=len(remarks) + 1)
+            sheet.message(phrase("Charts"), said, lines=max(2, len(remarks)))
         sheet.message(phrase("Input check"), f"={verdict}", lines=5, unless='"OK"', last=True)
         sheet.alarms.append((CellRange(*_ANSWER, *_ANSWER), sheet.alarms[-1][1]))
 

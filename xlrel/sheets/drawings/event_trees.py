@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from xlrel.language import LANGUAGES, translated
 from xlrel.sheets.drawings.lettering import box_size, width_of
 from xlrel.sheets.drawings.pages import HEIGHT, WIDTH, Part, paged
 from xlrel.sheets.drawings.shapes import LINE, PALE, Box, Lines, Picture, Point, Shape, Text, label
@@ -30,7 +31,10 @@ def event_tree(
     ordered = [courses[at] for at in sorted(range(len(courses)), key=keys.__getitem__)]
     headings = [Text(each, 9, True) for each in (start, *events, *ends)]
     last = [
-        min(width_of([Text(name, 9, True), *(Text(c.ends[at]) for c in courses)]) + 10, _WIDEST_END)
+        min(
+            width_of([*_in_each_language(name), *(Text(c.ends[at]) for c in courses)]) + 10,
+            _WIDEST_END,
+        )
         for at, name in enumerate(ends)
     ]
     width = min(max((WIDTH - sum(last)) / (len(events) + 1), _WIDTHS[0]), _WIDTHS[1])
@@ -44,6 +48,11 @@ def event_tree(
     rows = int((HEIGHT - top) // _ROW) - 1
     pages = (ordered[first : first + rows] for first in range(0, len(ordered), rows))
     return paged(title, (Part([*header, *_rows(header, page)]) for page in pages))
+
+
+def _in_each_language(heading: str) -> list[Text]:
+    """It is translated only when the drawing is written."""
+    return [Text(translated(heading, language), 9, True) for language in LANGUAGES]
 
 
 def _rows(header: Sequence[Box], courses: Sequence[Course]) -> Iterator[Shape]:

@@ -11,6 +11,7 @@ from xlrel.cells.output import Rows, table
 from xlrel.cells.registry import cell_function
 from xlrel.cells.results import A_RATE, A_TIME, Result, Results
 from xlrel.errors import NoAnswerError
+from xlrel.language import phrase
 from xlrel.life import planning, repairable
 from xlrel.life.data import Confidence
 from xlrel.life.growth import Growth
@@ -413,17 +414,19 @@ class _Equivalent(NamedTuple):
 
 def _failed_items(whole: _Equivalent) -> Rows:
     if whole.arrangement == "parallel":
-        raise NoAnswerError("In parallel, all items are down when the system is.")
+        raise NoAnswerError(phrase("In parallel, all items are down when the system is."))
     if not whole.item.failure_rate:
         raise NoAnswerError(_NEVER)
     rates, mttrs, counts = repairable_items(whole.parts)
     alone = repairable.failed_alone(whole.item, rates, mttrs, counts)
     return table(
         {
-            "Name": [name or row for row, name in enumerate(whole.parts.names("Name", ""), 1)],
-            "Probability": alone,
-            "Share of down time": ratio(alone, floats(whole.item.unavailability())),
-            "Share of failures": counts * rates / whole.item.failure_rate,
+            phrase("Name"): [
+                name or row for row, name in enumerate(whole.parts.names("Name", ""), 1)
+            ],
+            phrase("Probability"): alone,
+            phrase("Share of down time"): ratio(alone, floats(whole.item.unavailability())),
+            phrase("Share of failures"): counts * rates / whole.item.failure_rate,
         }
     )
 

@@ -13,10 +13,13 @@ from xlrel.sheets.blocks import (
     Line,
     Method,
     Plot,
+    ResultTable,
     When,
+    WorkedOut,
     figures,
+    ranked_bars,
 )
-from xlrel.sheets.calls import REL
+from xlrel.sheets.calls import REL, Call
 from xlrel.sheets.sentences import sentence
 from xlrel.sheets.terms import Later, Term, answer, column_of
 from xlrel.studies.given import Given
@@ -95,7 +98,16 @@ def availability(given: Given) -> Iterator[AnyBlock]:
     line = Line(phrase("Unavailability"), curve.column(0), curve.column(1))
     plot = Plot(title, phrase("Time (h)"), line.name, [line])
     yield When(lambda: unit.value == "h", KeyFigures(yearly))
+    yield WorkedOut(lambda: _causes(item) if answer(item["items"]) else ())
     yield When(lambda: unit.value == "h" and _is_finite(rate, mttr), curve, plot)
+
+
+def _causes(item: Call) -> Iterator[AnyBlock]:
+    """A template has no such table, which items in parallel would leave without a result."""
+    about = phrase("What each row adds to the down time and to the failures of the system.")
+    yield (shares := ResultTable(phrase("Down time"), item["items"], about=about))
+    title, axis = phrase("What causes the down time"), phrase("Share of down time")
+    yield ranked_bars(title, shares, 0, 2, axis, y_format="0%")
 
 
 def _is_finite(*terms: Term) -> bool:

@@ -68,7 +68,7 @@ def life_test(given: Given) -> Iterator[AnyBlock]:
         y_range=(0, 1),
         y_format="0%",
     )
-    axes = own.axis(phrase("End of the interval")), own.axis(phrase("Per unit of time"), True)
+    axes = own.axis(phrase("End of the interval")), own.axis(phrase("Rate"), True)
     yield Plot(phrase("Density and hazard"), *axes, [density, hazard])
 
 

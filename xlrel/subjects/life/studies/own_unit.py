@@ -23,7 +23,12 @@ class OwnUnit:
         self.sentence = Later(self._sentence)
 
     def axis(self, title: str, is_rate: bool = False) -> Later:
-        return Later(lambda: with_unit(title, (per if is_rate else str)(self.unit.value)), title)
+        unnamed = phrase("per unit of time") if is_rate else phrase("in the table's unit")
+        live = phrase("{name} ({unit})", name=title, unit=unnamed)
+        return Later(lambda: self._titled(title, is_rate) if self.unit.value else live, live)
+
+    def _titled(self, title: str, is_rate: bool) -> str:
+        return with_unit(title, per(self.unit.value) if is_rate else self.unit.value)
 
     def heads(self, times: Sequence[int], rates: Sequence[int] = ()) -> Callable[[Rows], Rows]:
         """Names the unit in the header of these columns."""

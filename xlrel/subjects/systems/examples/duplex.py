@@ -35,7 +35,8 @@ def _models(book: ExampleBook) -> None:
     ex.compare(*(Quantity(f"Unreliability, {m}", p, fails(m, time)) for m, p in models.items()))
     times = [20, 500, *range(1000, 6000, 1000), *range(7500, 32500, 2500)]
     lines = show_curves(ex, "Longer missions", times, {m: partial(fails, m) for m in models})
-    ex.draw(Plot("Four terms serve only short missions", "Time (h)", "Unreliability", lines))
+    title = "Four terms serve only short missions"
+    ex.draw(Plot(title, "Time (h)", "Unreliability", lines, y_range=(0, 1)))
 
 
 def _terms(book: ExampleBook) -> None:
@@ -71,7 +72,8 @@ def _terms(book: ExampleBook) -> None:
     )
     shares = {f"Term {number} (%)": partial(share, number) for number in (1, 2, 3, 4)}
     lines = show_curves(ex, "Shares of the terms", [20, *range(100, 1100, 100)], shares)
-    ex.draw(Plot("Shares of the four terms", "Time (h)", "Share (%)", lines, log_y=True))
+    title = "Shares of the four terms"
+    ex.draw(Plot(title, "Time (h)", "Share (%)", lines, log_y=True, y_format="General"))
 
 
 CONTENTS = (_models, _terms)

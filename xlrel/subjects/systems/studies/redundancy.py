@@ -11,8 +11,10 @@ from xlrel.sheets.blocks import (
     KeyFigures,
     Line,
     Method,
+    Note,
     Plot,
     ResultTable,
+    When,
     ranked_bars,
 )
 from xlrel.sheets.calls import REL
@@ -64,6 +66,10 @@ def redundancy_schemes(given: Given) -> Iterator[AnyBlock]:
             "spares age as working ones do. Warm ones fail at a constant rate while they wait, and "
             "cold ones not at all; both start as new. Every scheme uses the same parts."
         )
+    )
+    yield When(
+        lambda: not idle.value,
+        Note(phrase("Idle share is 0, so warm spares do as cold ones. Set it to tell them apart.")),
     )
     about = phrase("At the end of the mission. The ratios are to the chain with no spares.")
     schemes = ResultTable(phrase("Schemes"), rows, 6, len(names), is_key=True, about=about)

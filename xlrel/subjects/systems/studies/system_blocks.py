@@ -51,7 +51,7 @@ WHAT_IT_TAKES = phrase(
 )
 _PATHS = phrase("Minimal path sets")
 # The path sets of a large system each name most of it, and would fill hundreds of pages.
-_PRINTED = 50
+_PRINTED = 20
 NOT_LIVE = ("hazard", "unavailability", "mean up time", _PATHS)
 
 _METHOD = phrase(
