@@ -65,7 +65,7 @@ class Searches:
         for addition in additions:
             before, reach = self._before(addition), self._reach(addition.power)
             self._guesses[addition] = guess = min(_lift(before, self._after), addition.power)
-            top = min(1.25 * guess, addition.power) + reach
+            top = min(1.5 * guess, addition.power) + reach
             yield self._after.shifted(top * self._shares, self._none)
             yield before.shifted(self._none, min(guess / 2 - reach, 0) * self._sites(addition))
 

@@ -21,7 +21,7 @@ FLOW, USED, FULL, PER_WAY = range(4)
 #: The last columns: HOURS and ENERGY of one place in each month, and the energy from resources.
 MONTHS, CURTAILED, DISCHARGED = -26, -2, -1
 
-LAST, FIRST, IN_PROPORTION, OWN_LOAD_FIRST = range(4)
+UNDIVIDED, LAST, FIRST, IN_PROPORTION, OWN_LOAD_FIRST = range(5)
 UNREACHED = -1
 #: As a slot or a day, it is not even the one before the first.
 NEVER = -2
@@ -102,13 +102,11 @@ def push(areas: Records, ways: Records, state: Any) -> float:
     All shortest paths fill at the same rate, so the order of the areas has no say. If some need is
     left, the areas that no spare can reach have the level UNREACHED.
     """
-    moved: float = 0.0
-    if len(areas) == 1:
-        moved = min(areas[0]["spare"], areas[0]["need"])
-        areas[0]["spare"] -= moved
-        areas[0]["need"] -= moved
-        areas[0]["level"] = UNREACHED
-        return moved
+    moved = 0.0
+    if not (len(ways) and state["counts_flows"]):
+        moved = _push_nearby(areas, ways)
+        if not (len(ways) and lacking(areas)):
+            return moved
     while True:
         waiting, wanted = 0, False
         for number in range(len(areas)):
@@ -172,6 +170,30 @@ def push(areas: Records, ways: Records, state: Any) -> float:
                     amount = _part(way["room"], area["inward"] * target["outward"], each)
                     way["room"] -= amount
                     ways[number ^ 1]["room"] += amount
+
+
+def _push_nearby(areas: Records, ways: Records) -> float:
+    """A quick start where any flow will do: within each area, and then over single ties."""
+    moved = 0.0
+    for number in range(len(areas)):
+        area = areas[number]
+        amount = min(area["spare"], area["need"])
+        area["spare"] -= amount
+        area["need"] -= amount
+        area["level"] = 0 if area["spare"] else UNREACHED
+        moved += amount
+    for number in range(len(areas)):
+        area = areas[number]
+        for index in range(area["first_way"], area["stop_way"] if area["need"] else 0):
+            way = ways[index]["listed"]
+            out, back, source = ways[way], ways[way ^ 1], areas[ways[way]["target"]]
+            amount = min(area["need"], source["spare"], back["room"])
+            area["need"] -= amount
+            source["spare"] -= amount
+            back["room"] -= amount
+            out["room"] += amount
+            moved += amount
+    return moved
 
 
 def _part(whole: float, paths: float, each: float) -> float:

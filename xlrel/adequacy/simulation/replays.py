@@ -5,6 +5,7 @@ which resources then refill. Each variant lives only these. A year that the log 
 drawn again, so the digits are always those of a whole run, and the log's size can be bounded.
 """
 
+from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from itertools import chain
 
 import numpy as np
 
-from xlrel.adequacy.simulation.chronology import LOST
+from xlrel.adequacy.simulation.chronology import LOST, SAMPLE
 from xlrel.adequacy.simulation.kernels import PLAIN
 from xlrel.adequacy.simulation.network import PER_PLACE, Records
 from xlrel.adequacy.simulation.run import SimulationPlan, batches, best_kernels, budget, too_long
@@ -24,6 +25,7 @@ MOST_LOG_BYTES = 80_000_000
 MOST_LOGGED_YEARS = 100_000
 
 _MOST_BYTES_IN_BATCH = 25_000_000
+_LINES_FOR_A_THREAD = 20_000
 _BLOCK = 20 * YearSampler.batch
 # So many replays are kept, as a search comes back to them for its error.
 _RECENT = 8
@@ -41,6 +43,12 @@ class _Log:
         """Where each channel of a variant stands in the lines; 0 if it never fails."""
         places = {fortune: LOST + n for n, fortune in enumerate(self.sampler.fortunes) if fortune}
         return np.array([places.get(fortune, 0) for fortune in variant.fortunes], np.int64)
+
+    def parts(self, count: int) -> list[Floats]:
+        """The lines, divided between years."""
+        samples = self.lines[:, SAMPLE]
+        firsts = samples[len(samples) * np.arange(1, count) // count]
+        return np.split(self.lines, [bisect_left(samples, first) for first in firsts])
 
     def covers(self, variant: YearSampler) -> bool:
         return _has_outages(self.sampler, variant) and bool(
@@ -98,8 +106,14 @@ class Replays:
         if (risks := self._recent.pop(variant.key, None)) is None:
             compiled, most = budget(variant, self._pass())
             kernels = best_kernels() if compiled else PLAIN
-            risks, effort = variant.replay(log.lines, log.columns(variant), log.years, kernels)
-            if effort > most:
+            risks, columns = np.zeros((len(log.years[0]), PER_PLACE)), log.columns(variant)
+
+            def replay(_: None, lines: Floats) -> int:
+                return variant.replay(lines, columns, log.years, risks, kernels)
+
+            # A cluster would take longer to get the log than a thread takes to replay it.
+            threads = Workers(min(self._workers.threads, 1 + len(log.lines) // _LINES_FOR_A_THREAD))
+            if sum(threads.map(replay, None, log.parts(threads.threads), compiled)) > most:
                 raise too_long(self._plan)
             if len(missing := np.flatnonzero(np.isnan(risks[:, 0]))):
                 risks[missing] = variant.risks(missing.astype(np.int64), kernels)

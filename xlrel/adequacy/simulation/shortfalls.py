@@ -10,6 +10,7 @@ from xlrel.adequacy.simulation.network import (
     OWN_LOAD_FIRST,
     PER_PLACE,
     PER_WAY,
+    UNDIVIDED,
     UNREACHED,
     USED,
     DispatchNetwork,
@@ -103,12 +104,12 @@ def _least_share(network: DispatchNetwork) -> float:
 def divide(network: DispatchNetwork, unserved: float) -> None:
     """Set what each place lacks. It overwrites the flows."""
     areas, state = network.areas, network.state[0]
-    short = unserved > state["slack"]
+    network.places[0]["unserved"] = unserved if unserved > state["slack"] else 0.0
+    short = unserved > state["slack"] and state["rule"] != UNDIVIDED
     if short and (state["rule"] == LAST or state["rule"] == FIRST):
         cut_in_turn(network, unserved)
     elif short:
         cut_in_proportion(network)
-    network.places[0]["unserved"] = unserved if short else 0.0
     for number in range(len(areas)):
         cut = areas[number]["cut"]
         network.places[1 + number]["unserved"] = cut if short and cut > state["slack"] else 0.0
@@ -116,7 +117,7 @@ def divide(network: DispatchNetwork, unserved: float) -> None:
 
 def count_flows(network: DispatchNetwork, weight: float, counts: Floats) -> None:
     areas, slack = len(network.areas), network.state[0]["slack"]
-    for number in range(len(network.ways)):
+    for number in range(len(network.ways) * network.state[0]["counts_flows"]):
         way = network.ways[number]
         flow = way["limit"] - network.lost[areas + number] - way["room"]
         if flow > slack:

@@ -39,4 +39,4 @@ def warm() -> None:
     for sampler in (years, StateSampler(sampled, importance=False)):
         sampler.draw(0, 2, COMPILED)
     nothing = np.zeros(1, np.int64)
-    years.replay(np.empty((0, 0)), nothing, years.years(nothing), COMPILED)
+    years.replay(np.empty((0, 0)), nothing, years.years(nothing), np.empty((0, 0)), COMPILED)

@@ -23,7 +23,7 @@ from xlrel.adequacy.simulation.chronology import (
 from xlrel.adequacy.simulation.dispatch import BEFORE, NOW
 from xlrel.adequacy.simulation.kernels import Drawn, Kernels
 from xlrel.adequacy.simulation.laws import events_in_year, outage_laws
-from xlrel.adequacy.simulation.network import FIRST, PER_PLACE, Records
+from xlrel.adequacy.simulation.network import FIRST, PER_PLACE, UNDIVIDED, Records
 from xlrel.adequacy.simulation.outages import CALENDAR_FULL, SPAN, EventCalendar
 from xlrel.adequacy.simulation.slots import Slots, slots_of
 from xlrel.errors import LimitError
@@ -86,6 +86,8 @@ class YearSampler:
         other.fortunes = self.fortunes
         other.network = network = self.network.fresh()
         network.state["counts_flows"] = False
+        if not network.state[0]["watched"]:
+            network.state["rule"] = UNDIVIDED
         for name, megawatts in (("added", load), ("firm", firm)):
             network.areas[name] = self.arrays.grid.rounded(megawatts[self.arrays.order])
         return other
@@ -150,13 +152,18 @@ class YearSampler:
         return Drawn(counts[:done], effort + done * self._beside, short, books.by_row[short], log)
 
     def replay(
-        self, log: Floats, columns: Ints, years: tuple[Records, Floats], kernels: Kernels
-    ) -> tuple[Floats, int]:
-        """The watched place's counts in the `years` that a log is of, and the effort spent."""
-        network, risks = self.network.fresh(), np.zeros((len(years[0]), PER_PLACE))
-        books, counts = self._books(0, 0), np.zeros(self.arrays.columns)
+        self,
+        log: Floats,
+        columns: Ints,
+        years: tuple[Records, Floats],
+        risks: Floats,
+        kernels: Kernels,
+    ) -> int:
+        """Fill in the `risks` of the years that are in a log. Returns the effort spent."""
+        network, books = self.network.fresh(), self._books(0, 0)
+        counts = np.zeros(self.arrays.columns)
         kernels.replay_years(network, self.tables, books, log, columns, *years, risks, counts)
-        return risks, int(network.state[0]["effort"])
+        return int(network.state[0]["effort"])
 
     def risks(self, samples: Ints, kernels: Kernels) -> Floats:
         """The watched place's counts in these samples, drawn whole."""
