@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from xlrel.adequacy.simulation import chronology, shortfalls
+from xlrel.adequacy.simulation.network import DispatchNetwork
 from xlrel.probability.arrays import Floats, Ints
 
 
@@ -11,6 +12,10 @@ class Kernels(NamedTuple):
     live_years: Callable[..., int]
     replay_years: Callable[..., None]
     settle_states: Callable[..., int]
+
+    def own(self, network: DispatchNetwork) -> DispatchNetwork:
+        """A copy for them to work in."""
+        return network.in_lists() if self is PLAIN else network.fresh()
 
 
 class Drawn(NamedTuple):

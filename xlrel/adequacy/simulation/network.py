@@ -74,8 +74,18 @@ class DispatchNetwork(NamedTuple):
     state: Records
 
     def fresh(self) -> "DispatchNetwork":
-        """A copy for one thread to work in. As bytes, since numpy copies records field by field."""
+        """A copy, made as bytes, since numpy copies records field by field."""
         parts: list[Any] = [part.view(np.uint8).copy().view(part.dtype) for part in self]
+        return DispatchNetwork(*parts)
+
+    def in_lists(self) -> "DispatchNetwork":
+        """A copy whose records are dicts, which the same loops read faster if not compiled."""
+        parts: list[Any] = [
+            [dict(zip(names, row, strict=True)) for row in part.tolist()]
+            if (names := part.dtype.names)
+            else part.tolist()
+            for part in self
+        ]
         return DispatchNetwork(*parts)
 
 
@@ -140,6 +150,7 @@ def push(areas: Records, ways: Records, state: Any) -> float:
             return moved
         # `outward` counts those from there to the nearest needs. Each path can carry `each`.
         each = math.inf
+        state["effort"] += seen
         for place in range(seen - 1, -1, -1):
             area = areas[areas[place]["queue"]]
             if area["level"] == depth and area["need"] > 0:

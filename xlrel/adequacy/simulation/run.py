@@ -41,8 +41,8 @@ _KERNELS = "xlrel.adequacy.simulation.simulation_kernels"
 _WORTH_COMPILING = 400_000
 _EFFORT_IN_TASK = 1_000_000
 _MOST_IN_VAIN = 1000 * DEFAULT_YEARS
-# The share of a budget that is spent to learn whether the whole will do.
-_PILOT = 1 / 40
+# A run with a much larger budget first tries whether this effort does for its share of the samples.
+_PILOT = 60_000_000
 
 
 @dataclass(frozen=True)
@@ -197,10 +197,10 @@ def batches(
     committed = 0 if plan.target_error else samples
     if committed * sampler.least_effort > plan.most_effort:
         raise too_long(plan)
-    if isinstance(sampler, YearSampler) and samples * sampler.most_effort > most:
-        count, kernels = min(sampler.batch, samples), best_kernels() if compiled else PLAIN
-        tried = len(sampler.draw(0, count, kernels, _PILOT * most).counts)
-        if tried < count and _PILOT * (committed or count) > tried + 1:
+    share = _PILOT / max(plan.most_effort, 1)
+    if share < 0.2 and (needed := int(share * (committed or sampler.batch))):
+        count, kernels = min(needed, sampler.batch), best_kernels() if compiled else PLAIN
+        if len(sampler.draw(0, count, kernels, share * most).counts) < count:
             raise too_long(plan)
     size = sampler.batch * min(
         max(int(_EFFORT_IN_TASK / sampler.least_effort) // sampler.batch, 1), 8

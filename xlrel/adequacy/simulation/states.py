@@ -139,9 +139,11 @@ class StateSampler:
         # Losses lie on a binary grid, so this product is exact in any order.
         exponents = self.tilts[cases] * (drawn @ self.counted.T) - self.cumulants[cases]
         odds = (self.shares[cases] * np.exp(np.minimum(exponents, 700))).sum(axis=1)
-        network, counts = arrays.network.fresh(), np.zeros((count, arrays.columns))
+        network, counts = kernels.own(arrays.network), np.zeros((count, arrays.columns))
         # The drawing is done by numpy, so without the compiler it is no slower.
-        network.state["effort"] = count * self.least_effort / (100 if kernels is PLAIN else 1)
+        network.state[0]["effort"] = int(
+            count * self.least_effort / (100 if kernels is PLAIN else 1)
+        )
         loads = errors
         if network.state[0]["rule"] > FIRST:
             own = arrays.loads[rows]

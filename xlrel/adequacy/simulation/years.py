@@ -51,8 +51,9 @@ class YearSampler:
         self._log_lines = 0
         needs_loads = arrays.system.load_factors or arrays.system.responses
         needs_loads = needs_loads or self.network.state[0]["rule"] > FIRST
-        loads = np.take(arrays.loads, slots.rows, axis=0) if needs_loads else np.empty((0, 0, 0))
-        margins = np.take(arrays.margins, slots.rows, axis=0)
+        rows = slots.rows.astype(np.intp)
+        loads = np.take(arrays.loads, rows, axis=0) if needs_loads else np.empty((0, 0, 0))
+        margins = np.take(arrays.margins, rows, axis=0)
         times = np.column_stack([slots.rows, slots.days, arrays.months[slots.rows]])
         self.tables = SlotTables(
             margins, self._bounds(margins, loads), loads, _inflows(arrays, slots), times
@@ -135,7 +136,7 @@ class YearSampler:
         arrays, entries, years = self.arrays, self._entries, self.years(samples)
         rows = len(arrays.hours) if self.network.state[0]["counts_flows"] else 0
         while True:
-            network, counts = self.network.fresh(), np.zeros((len(samples), arrays.columns))
+            network, counts = kernels.own(self.network), np.zeros((len(samples), arrays.columns))
             books = self._books(rows, self._log_lines)
             spans = int(np.diff(self._first_spans).max())
             drawing = self.outages, EventCalendar.of(entries, spans, arrays.channels)
@@ -160,7 +161,7 @@ class YearSampler:
         kernels: Kernels,
     ) -> int:
         """Fill in the `risks` of the years that are in a log. Returns the effort spent."""
-        network, books = self.network.fresh(), self._books(0, 0)
+        network, books = kernels.own(self.network), self._books(0, 0)
         counts = np.zeros(self.arrays.columns)
         kernels.replay_years(network, self.tables, books, log, columns, *years, risks, counts)
         return int(network.state[0]["effort"])

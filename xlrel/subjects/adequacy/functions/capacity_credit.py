@@ -182,7 +182,8 @@ def _credit(
     if simulated := stored or responding or added.demand_response:
         in_time_order(load, (STORAGE if stored else DEMAND_RESPONSE).label)
     # Without these, the risk of each year and that of all years together give the same credit.
-    if not (simulated or more["maintenance"] or more["summer"]):
+    seasonal = units.is_seasonal or (added.units and added.units.is_seasonal)
+    if not (simulated or seasonal or more["maintenance"]):
         more["weather_years"] = 1
     before, after, power = added.to(system_of(units, load, **more))
     if not simulated:

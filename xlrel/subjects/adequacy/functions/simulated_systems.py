@@ -12,6 +12,7 @@ from xlrel.adequacy.power_system import PowerSystem
 from xlrel.adequacy.simulation.credit import Searches
 from xlrel.adequacy.simulation.estimates import Simulation
 from xlrel.adequacy.simulation.run import SimulationPlan, simulate
+from xlrel.adequacy.simulation.system import simulated_system
 from xlrel.errors import InputError
 from xlrel.language import phrase
 from xlrel.subjects.adequacy.tables.power_system import system_of
@@ -35,26 +36,27 @@ class SimulatedSystem:
     """An `area` is the one whose risk is watched, or None for the whole system."""
 
     def __init__(self, system: PowerSystem, plan: SimulationPlan, profiles: Grid | None) -> None:
-        self.system, self._profiles, self._workers = system, profiles, study_workers()
-        self.run = simulate(system, plan, self._workers)
-        # Whatever follows has the years that were found to be needed.
-        self._plan = replace(plan, years=self.run.tally.samples, target_error=0)
-        self._runs: dict[int | None, Simulation] = {None: self.run}
+        self.system, self._profiles = simulated_system(system), profiles
+        self._plan, self._workers = plan, study_workers()
+        self._runs: dict[int | None, Simulation] = {}
         self._searches: dict[int | None, Searches] = {}
         self._additions: dict[Group, Addition] = {}
 
-    def watching(self, area: int | None) -> Simulation:
+    def run(self, area: int | None = None) -> Simulation:
         if area not in self._runs:
-            self._runs[area] = simulate(
-                self.system, replace(self._plan, watched=area), self._workers
-            )
+            plan = self._plan if area is None else self._plan_for(area)
+            self._runs[area] = simulate(self.system, plan, self._workers)
         return self._runs[area]
 
     def searches(self, area: int | None) -> Searches:
         if area not in self._searches:
-            plan = replace(self._plan, watched=area)
-            self._searches[area] = Searches(self.system, plan, self._workers)
+            self._searches[area] = Searches(self.system, self._plan_for(area), self._workers)
         return self._searches[area]
+
+    def _plan_for(self, area: int | None) -> SimulationPlan:
+        """With the years that a target error was found to need."""
+        years = self.run().tally.samples if self._plan.target_error else self._plan.years
+        return replace(self._plan, years=years, target_error=0, watched=area)
 
     def addition(self, group: Group) -> Addition:
         if group not in self._additions:

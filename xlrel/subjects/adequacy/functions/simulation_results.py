@@ -42,11 +42,11 @@ class SimulationQuery:
 
     @property
     def run(self) -> Simulation:
-        return self.shared.run
+        return self.shared.run()
 
     @property
     def watching(self) -> Simulation:
-        return self.shared.watching(self.area)
+        return self.shared.run(self.area)
 
     @property
     def searches(self) -> Searches:
@@ -54,9 +54,9 @@ class SimulationQuery:
 
     @cached_property
     def load(self) -> HourlyLoad:
-        system = self.run.system
+        system = self.shared.system
         own = system.pooled_load if self.area is None else system.loads[self.area]
-        return self.run.with_months(own)
+        return self.watching.with_months(own)
 
     def whole(self) -> Simulation:
         if self.area is not None:
@@ -143,7 +143,7 @@ def _monthly(view: SimulationQuery) -> Rows:
 
 def _month_and_hour(view: SimulationQuery) -> Rows:
     lolp = view.watching.row_risks()[0]
-    return month_and_hour_table(view.load, lolp / view.run.system.weather_years)
+    return month_and_hour_table(view.load, lolp / view.shared.system.weather_years)
 
 
 def _worst_hours(view: SimulationQuery) -> Rows:
@@ -334,7 +334,7 @@ SIMULATED = Results[SimulationQuery](
     Result(
         "period",
         "The length of a simulated year.",
-        lambda v: v.run.system.period,
+        lambda v: v.shared.system.period,
         "h",
         listed=False,
     ),
