@@ -136,7 +136,7 @@ def test_no_mix_of_resources_does_better_than_foresight_or_worse_than_none(seed)
         {"payback": 1.2, "payback_power": 1, "payback_energy": 30},
     ],
 )
-def test_demand_response_is_the_best_possible_if_all_deficits_are_alike(limits):
+def test_demand_response_keeps_its_limits_as_the_linear_programme_does_on_like_deficits(limits):
     day = [-20] * 6 + [15] * 5 + [-20] * 6 + [15] * 5 + [-20] * 2
     case = day * 2, (), [DemandResponse(10, **limits)]
     assert unserved(*case) == pytest.approx(least_unserved(*case))
