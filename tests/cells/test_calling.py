@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from xlrel.cells.arguments import Number, Numbers
 from xlrel.cells.cache import CACHE, Cache
 from xlrel.cells.output import CellError
 from xlrel.cells.registry import functions
+from xlrel.tables.grid import Grid
 
 UNITS = [[100, 0.1, 2]]
 
@@ -111,3 +114,19 @@ def test_one_number_reads_the_same_alone_and_as_a_range_of_one_cell(number):
     for parameter in (parameter for function in functions() for parameter in function.parameters):
         if isinstance(parameter.argument, Number | Numbers):
             assert read(parameter, number) == read(parameter, [[number]])
+
+
+def test_a_long_range_that_changes_in_one_cell_is_read_again():
+    load = [["Load"], *([50.0] for _ in range(3000))]
+    assert call("REL_LOLE", [[100, 0.1]], load) == pytest.approx(300)
+    load[1500][0] = 150.0
+    assert call("REL_LOLE", [[100, 0.1]], load) == pytest.approx(300.9)
+
+
+def test_a_long_column_of_floats_is_indexed_like_a_list():
+    cells = ["Load", *map(float, range(200))]
+    (column,) = Grid.of([[cell] for cell in cells]).columns
+    assert type(column) is not list
+    assert [column[at] for at in range(-201, 201)] == cells * 2
+    for part in itertools.product((None, 0, 1, 5, -3, 300), (None, 0, 1, 7, -2), (None, 2, -1)):
+        assert column[slice(*part)] == cells[slice(*part)]

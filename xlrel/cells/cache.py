@@ -21,6 +21,7 @@ MOST_BYTES = 200_000_000
 
 _SHARED = (type, types.ModuleType, types.CodeType, types.BuiltinFunctionType)
 _SAMPLE = 5
+_WORTH_COMPARING, _RECENT_RANGES = range(20_000, 4_000_000), 5
 _SECONDS_BETWEEN_WEIGHINGS = 0.05
 # A weighing that took long puts off the next, by this many times as long.
 _WORK_FOR_A_WEIGHING = 20
@@ -38,7 +39,7 @@ def content_key(value: object, data: bytes | None = None) -> Hashable:
             known["content_key"] = content_key((grid.columns, *place))
         return known["content_key"]  # type: ignore[no-any-return]
     if data := data or marshalled(value):
-        return hashlib.sha256(data).digest()
+        return CACHE.digest(data)
     buffer = io.BytesIO()
     pickler = pickle.Pickler(buffer, protocol=5)
     pickler.fast = True  # no memo, so the bytes depend on content and not on identity
@@ -80,6 +81,7 @@ class Cache:
         self._lock = threading.Lock()
         self._used: set[Hashable] = set()
         self._seconds = 0.0
+        self._digests: list[tuple[bytes, bytes]] = []
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -94,6 +96,16 @@ class Cache:
             self._entries.setdefault(key, (value, 0))
             self._shrink()
         return value
+
+    def digest(self, data: bytes) -> bytes:
+        """Many cells pass one long range, which is ten times quicker to compare than to hash."""
+        if len(data) not in _WORTH_COMPARING:
+            return hashlib.sha256(data).digest()
+        for known, digest in (recent := self._digests):
+            if known == data:
+                return digest
+        self._digests = [(data, digest := hashlib.sha256(data).digest()), *recent[:_RECENT_RANGES]]
+        return digest
 
     def note_use(self, keys: Iterable[Hashable], seconds: float) -> None:
         """Entries work out their parts on demand, so they are measured again after use.
@@ -116,7 +128,7 @@ class Cache:
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()
-            self.bytes = 0
+            self.bytes, self._digests = 0, []
 
     def _shrink(self) -> None:
         while len(self._entries) > self.most_entries or self.bytes > self.most_bytes:
@@ -125,6 +137,13 @@ class Cache:
 
 CACHE = Cache()
 
-# Until it has freed one large block, glibc hands all free memory back after each call, and the
-# next call spends up to half its time on page faults. The block is never touched, and so is free.
-bytes(16_000_000)
+
+def _keep_freed_memory() -> None:
+    """Until it has freed one large block, glibc hands all free memory back after each call, and the
+    next spends up to half its time on page faults. The block is never touched, so it costs nothing.
+    """
+    if sys.platform == "linux":
+        bytes(16_000_000)
+
+
+_keep_freed_memory()

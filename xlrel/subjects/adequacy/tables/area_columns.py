@@ -148,5 +148,5 @@ def even_rows(found: TimedColumns, headings: dict[int, Heading]) -> tuple[Table,
 
 
 def _filled_rows(table: Table, name: str) -> int:
-    cells = table.cells(name)
-    return next((row for row in range(len(cells), 0, -1) if cells[row - 1] is not None), 0)
+    cells, rows = table.grid.columns[table.position(name)], table.rows
+    return next((row for row in range(len(rows), 0, -1) if cells[rows[row - 1]] is not None), 0)
