@@ -13,7 +13,7 @@ SHARING_RULES = {
     "own load first": "local",
 }
 RULE = Choice(
-    'How areas share a shortage: this area is helped "last" or "first", or by "proportional", '
+    'How areas share a shortage: each is helped "last" or "first", or by "proportional", '
     '"least damage" or "own load first".',
     {"last": "", "first": "", **SHARING_RULES},
 )
