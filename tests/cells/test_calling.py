@@ -28,10 +28,10 @@ def test_a_zero_counts_as_left_out_only_where_it_is_not_valid():
 
 
 def test_missing_and_surplus_arguments_show_the_signature():
-    assert "Load: it is missing or blank. Use REL_LOLE(units, load, [load_sd])" in refusal(
+    assert "Load: it is missing or blank. Use REL_LOLE(units, load, [load_sd]," in refusal(
         "REL_LOLE", UNITS
     )
-    assert "There are 4 arguments" in refusal("REL_LOLE", UNITS, 1, 2, 3)
+    assert "There are 7 arguments" in refusal("REL_LOLE", UNITS, 1, 2, 3, 4, 5, 6)
     assert "B: it is missing" in refusal("REL_PS_CONVOLVE", 5, None)
 
 

@@ -18,6 +18,8 @@ MODULES = Path(__file__).with_name("modules")
 # VBA compiles a procedure of 64 KB at most.
 _FUNCTIONS_IN_A_PROCEDURE = 10
 _LINE = 200
+# A statement may go on over 24 lines, each of 1,023 characters at most.
+_HINTS_IN_A_LINE = 3
 
 
 @dataclass(frozen=True)
@@ -132,5 +134,7 @@ def _help_module() -> str:
 
 def _description(function: CellFunction) -> str:
     texts = (function.name, dialog_category(function), function.summary)
-    hints = (f" _\n        {literal(wizard_help(p))}" for p in function.parameters)
+    each = [literal(wizard_help(p)) for p in function.parameters]
+    lines = (each[at : at + _HINTS_IN_A_LINE] for at in range(0, len(each), _HINTS_IN_A_LINE))
+    hints = (f" _\n        {', '.join(line)}" for line in lines)
     return f"    XlrelOptions {', '.join(map(literal, texts))}, Array({','.join(hints)})"
