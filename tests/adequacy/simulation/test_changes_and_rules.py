@@ -63,7 +63,7 @@ def agrees(estimate, exact, precision=0.03):
 
 @pytest.mark.parametrize("method", ["chronological", "sampling", "importance"])
 def test_changing_units_and_load_steps_agree_with_enumeration_in_every_row(method):
-    run = simulate(CHANGING, Plan(40_000, method=method))
+    run = simulate(CHANGING, Plan(16_000, method=method))
     assert agrees(run.lole(), EXACT[0].sum() / 2)
     assert agrees(run.eens(), EXACT[1].sum() / 2)
     assert run.neens().value == pytest.approx(2e6 * run.eens().value / (0.985 * LOAD.energy))

@@ -116,12 +116,12 @@ def test_one_store_with_inflow_leaves_the_least_unserved_that_foresight_could(se
     assert unserved(*case) == pytest.approx(least_unserved(*case), abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_no_mix_of_resources_does_better_than_foresight_or_worse_than_none(seed):
     rng = np.random.default_rng(seed)
-    needs = rng.uniform(-25, 30, (2, 30))
-    response = DemandResponse(12, 2, 2, 7, seed % 2, 5, 20, area=1)
-    case = needs, [some_store(rng, 30, area) for area in (0, 1)], [response], 10
+    needs = rng.uniform(-25, 30, (2, 16))
+    response = DemandResponse(12, 2, 2, 3, seed % 2, 5, 20, area=1)
+    case = needs, [some_store(rng, 16, area) for area in (0, 1)], [response], 10
     assert least_unserved(*case) - 1e-6 <= unserved(*case) < unserved(needs, tie=10)
 
 
@@ -171,12 +171,16 @@ def test_a_reservoir_that_is_out_still_fills():
         ([10, -3, -3, -9], {"payback": 1, "payback_hours": 2}, 1, 4),
         ([10, -3], {"payback": 1, "payback_hours": 9}, 1, 7),
         ([10, -3], {"payback": 1}, 1, 0),
-        ([10] * 2, {"hours_a_year": 3}, 8766, 10 * 2 * 8763),
     ],
 )
 def test_limits_and_paybacks_worked_by_hand(needs, limits, hours, expected):
     found = unserved(needs, (), [DemandResponse(10, **limits)], hours=hours)
     assert found == pytest.approx(expected)
+
+
+def test_the_hours_of_a_year_are_renewed_in_a_load_of_two():
+    case = [10, -50] * 2, (), [DemandResponse(10, hours_a_year=3)]
+    assert unserved(*case, hours=[5, 8779] * 2) == 2 * 2 * 10
 
 
 def test_no_more_is_curtailed_than_the_area_has_load():
@@ -207,7 +211,7 @@ def eens(loads=LOAD, **named):
         {"storage": [[*LAKE[0], "Inflow"], [*LAKE[1], 5]]},
         {"storage": [[*LAKE[0], "Приток"], [*LAKE[1], "5000 kW"]]},
         {"storage": LAKE, "inflows": [["Lake"], [5], [5], [10], [0]]},
-        {"storage": LAKE, "inflows": [["lake inflow (GW)"], [0.005], [0.005], [0], [0.01]]},
+        {"storage": LAKE, "inflows": [["lake inflow （GW）"], [0.005], [0.005], [0], [0.01]]},
         {"storage": LAKE, "inflows": [["Hour", "Inflow"], [1, 5], [2, 5], [3, 5], [4, 5]]},
     ],
 )

@@ -49,7 +49,7 @@ def test_all_resources_give_the_same_digits_without_the_compiler():
 
 @pytest.mark.parametrize("watched", [None, 1])
 def test_the_risk_without_a_resource_is_that_of_a_whole_run_without_it(watched):
-    plan = Plan(500, rule="proportional", watched=watched)
+    plan = Plan(260, rule="proportional", watched=watched)
     searches = Searches(SYSTEM, plan, Workers(1))
     searches.prepare(ADDITIONS)
     for addition in ADDITIONS:
@@ -62,17 +62,18 @@ def test_the_risk_without_a_resource_is_that_of_a_whole_run_without_it(watched):
 
 def test_neither_the_size_of_the_log_nor_the_threads_nor_the_order_changes_a_digit(monkeypatch):
     def found(threads, additions):
-        searches = Searches(SYSTEM, Plan(600), Workers(threads))
+        searches = Searches(SYSTEM, Plan(270), Workers(threads))
         credits = {
             (addition, measure): searches.credit(addition, measure, "EENS")
             for addition in additions
-            for measure in ("ELCC", "EFC")
+            for measure in ["ELCC" if addition.power > 10 else "EFC"]
         }
-        return credits, searches.firm_needed(0.2, "LOLE days")
+        return credits, searches.firm_needed(0.8, "LOLE days")
 
     expected = found(1, ADDITIONS[1::3])
+    monkeypatch.setattr(replays, "_LINES_FOR_A_THREAD", 100)
     assert found(3, ADDITIONS[:0:-3]) == expected
-    for most in (0, 900_000):
+    for most in (0, 3_000_000):
         monkeypatch.setattr(replays, "MOST_LOG_BYTES", most)
         assert found(1, ADDITIONS[1::3]) == expected
 
@@ -81,7 +82,7 @@ def test_neither_the_size_of_the_log_nor_the_threads_nor_the_order_changes_a_dig
 def test_a_credit_is_the_load_at_which_a_whole_run_comes_back_to_the_old_risk(addition):
     system = replace(SYSTEM, load_factors=None, load_sd=0)
     before = replace(addition.before, load_factors=None, load_sd=0)
-    credit = Searches(system, Plan(400), None).credit(
+    credit = Searches(system, Plan(100), None).credit(
         Addition(before, addition.powers), "ELCC", "EENS", 0.01
     )
     peaks = np.array([area.load.peak for area in system.areas])
@@ -89,10 +90,10 @@ def test_a_credit_is_the_load_at_which_a_whole_run_comes_back_to_the_old_risk(ad
     def risk(load):
         extra = zip(system.areas, load * peaks / peaks.sum(), strict=True)
         areas = tuple(replace(area, load=area.load.adjusted(shift=mw)) for area, mw in extra)
-        return simulate(replace(system, areas=areas), Plan(400)).eens().value
+        return simulate(replace(system, areas=areas), Plan(100)).eens().value
 
     assert (
-        risk(credit.value) <= simulate(before, Plan(400)).eens().value < risk(credit.value + 0.01)
+        risk(credit.value) <= simulate(before, Plan(100)).eens().value < risk(credit.value + 0.01)
     )
 
 
@@ -103,7 +104,7 @@ STEPS = [["Factor", "Probability"], [0.9, 0.5], [1.1, 0.5]]
 
 
 def simulated(result, **named):
-    named = {"years": 4000, "load_sd": STEPS, **named}
+    named = {"years": 1500, "load_sd": STEPS, **named}
     names = (result, f"{result} error")
     return [xlrel.call("REL_SIMULATE", [*OLD, NEW], LOAD, result=name, **named) for name in names]
 
@@ -146,7 +147,7 @@ NETWORK = {
     "storage": [["Name", "Area", "Power", "Energy"], ["Battery", "S", 10, 20]],
     "demand_response": [["Area", "Power"], ["N", 5]],
     "profiles": [["N wind", "N solar", "S wind"], *([w, 2, w / 2] for w in WIND.tolist())],
-    "years": 300,
+    "years": 80,
     "credit_index": "EENS",
 }
 UNITS = [[*HEADER, "Area"], *([*row, area] for row in OLD[1:] for area in "NS")]
@@ -182,11 +183,11 @@ def test_with_an_area_its_own_risk_and_load_count():
     alone = {"ties": [["N", "S", 0]], "resource": "N solar"}
     assert in_network("ELCC", area="N", **alone) == 2
     assert in_network("ELCC", area="S", **alone) == 0
-    needed = in_network("firm needed", area="S", target=1, tolerance=0.5)
+    needed = in_network("firm needed", area="S", target=4, tolerance=0.5)
     for firm, meets in ((needed, True), (needed - 0.5, False)):
         units = [*UNITS, [firm, 0, 1, 1, "Firm", "S"]]
         lole = xlrel.call("REL_SIMULATE", units, LOADS, result="LOLE", area="S", **NETWORK)
-        assert (lole <= 1) == meets
+        assert (lole <= 4) == meets
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ MOST_ERROR = 0.25
 
 _COLUMNS: dict[Index, int] = {"LOLE": HOURS, "LOLE days": DAYS, "EENS": ENERGY}
 # A search takes about so many passes over the years.
-_PASSES = 10
+_PASSES = 8
 # As a share of the peak: the least that the load is moved each way to find the slope of the risk.
 _REACH = 0.005
 # So many systems without an addition are kept ready.
@@ -58,7 +58,7 @@ class Searches:
     def prepare(self, additions: Sequence[Addition]) -> None:
         """Draw the outages once for the credits of all these, as far as their size is foreseen."""
         if new := [addition for addition in additions if addition not in self._guesses]:
-            self._replays.passes = _PASSES + 2 * len(additions)
+            self._replays.passes = _PASSES * len(additions)
             self._replays.expect(self._after, self._tightest(new))
 
     def _tightest(self, additions: Sequence[Addition]) -> Iterator[YearSampler]:

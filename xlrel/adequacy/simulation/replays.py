@@ -29,15 +29,17 @@ _LINES_FOR_A_THREAD = 20_000
 _BLOCK = 20 * YearSampler.batch
 # So many replays are kept, as a search comes back to them for its error.
 _RECENT = 8
+_FEWEST_DRAWINGS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class _Log:
-    """The `lines` of the first `years`, from a run of the `sampler`."""
+    """The `lines` of the first `years`, from a run of the `sampler` at this `effort` a year."""
 
     sampler: YearSampler
     lines: Floats
     years: tuple[Records, Floats]
+    effort: float
 
     def columns(self, variant: YearSampler) -> Ints:
         """Where each channel of a variant stands in the lines; 0 if it never fails."""
@@ -65,7 +67,8 @@ def _has_outages(logged: YearSampler, variant: YearSampler) -> bool:
 class Replays:
     """For variants that differ only in their resources, and in constant load or firm capacity.
 
-    Each of about so many `passes` over the years may spend its share of the plan's effort.
+    Each of about so many `passes` over the years may spend its share of the plan's effort. Few of
+    them draw all the years, so those may spend more.
     """
 
     def __init__(self, plan: SimulationPlan, workers: Workers) -> None:
@@ -104,7 +107,7 @@ class Replays:
 
     def _replayed(self, log: _Log, variant: YearSampler) -> Floats:
         if (risks := self._recent.pop(variant.key, None)) is None:
-            compiled, most = budget(variant, self._pass())
+            compiled, most = budget(variant, self._plan)
             kernels = best_kernels() if compiled else PLAIN
             risks, columns = np.zeros((len(log.years[0]), PER_PLACE)), log.columns(variant)
 
@@ -113,24 +116,29 @@ class Replays:
 
             # A cluster would take longer to get the log than a thread takes to replay it.
             threads = Workers(min(self._workers.threads, 1 + len(log.lines) // _LINES_FOR_A_THREAD))
-            if sum(threads.map(replay, None, log.parts(threads.threads), compiled)) > most:
+            effort = sum(threads.map(replay, None, log.parts(threads.threads), compiled))
+            missing = np.flatnonzero(np.isnan(risks[:, 0])).astype(np.int64)
+            risks[missing] = variant.risks(missing, kernels) if len(missing) else 0
+            drawn = len(missing) + self._plan.samples - len(risks)
+            if (effort + drawn * log.effort) * self.passes > most:
                 raise too_long(self._plan)
-            if len(missing := np.flatnonzero(np.isnan(risks[:, 0]))):
-                risks[missing] = variant.risks(missing.astype(np.int64), kernels)
         self._recent = dict([*self._recent.items(), (variant.key, risks)][-_RECENT:])
         return risks
 
     def _pass(self) -> SimulationPlan:
-        return replace(self._plan, most_effort=self._plan.most_effort / self.passes)
+        share = 1 / max(self.passes / 3, _FEWEST_DRAWINGS)
+        return replace(self._plan, most_effort=share * self._plan.most_effort)
 
     def _logged(self, sampler: YearSampler) -> _Log:
         parts, size, years = [np.empty((0, LOST + sampler.arrays.channels))], 0, 0
         with closing(batches(sampler, self._pass(), self._workers)) as results:
             for batch in results:
+                effort = batch.effort / batch.tally.samples
                 if batch.log is None or years >= MOST_LOGGED_YEARS:
                     break
                 if (size := size + batch.log.nbytes) > MOST_LOG_BYTES:
                     break
                 parts.append(batch.log)
                 years += batch.tally.samples
-        return _Log(sampler, np.concatenate(parts), sampler.years(np.arange(years, dtype=np.int64)))
+        samples = sampler.years(np.arange(years, dtype=np.int64))
+        return _Log(sampler, np.concatenate(parts), samples, effort)

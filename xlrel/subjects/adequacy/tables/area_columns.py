@@ -73,7 +73,7 @@ def by_area(
     groups: dict[str, dict[int, Values]] = {}
     spelt: dict[str, str] = {}
     for index, values in areas.items():
-        name = owners[index] or _name(values.header)
+        name = owners[index] or without_unit(values.header)
         groups.setdefault(spelt.setdefault(name_key(name), name), {})[index] = values
     return groups, total
 
@@ -101,14 +101,14 @@ def _doubt_stranger(found: TimedColumns, values: Values) -> None:
     )
 
 
-def _name(header: str) -> str:
+def without_unit(header: str) -> str:
     name, size = split_unit(header, POWER)
     return name_of(name if size else split_unit(header, ENERGY)[0])
 
 
 def _owner(header: str, named: Mapping[str, str]) -> str:
     """The area that a header names: alone, or beside words such as load or wind."""
-    for name in (header, _name(header)):
+    for name in (header, without_unit(header)):
         if name_key(name) in named:
             return name
     text = f" {' '.join(words(header))} "

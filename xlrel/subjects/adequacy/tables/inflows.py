@@ -1,5 +1,6 @@
 """What flows into reservoirs, in each step of time."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,18 +10,15 @@ from xlrel.adequacy.load import Load, in_time_order
 from xlrel.adequacy.resources import StorageUnit
 from xlrel.errors import InputError
 from xlrel.language import joined, phrase
-from xlrel.subjects.adequacy.tables.area_columns import even_rows, timed_columns
+from xlrel.subjects.adequacy.tables.area_columns import even_rows, timed_columns, without_unit
 from xlrel.subjects.adequacy.tables.load_columns import power_heading
-from xlrel.subjects.adequacy.tables.load_rows import NO_ROWS, ROW_COLUMNS, is_unfilled, rows_of
-from xlrel.subjects.adequacy.tables.profiles import Profile
+from xlrel.subjects.adequacy.tables.load_rows import NO_ROWS, ROW_COLUMNS, is_unfilled
+from xlrel.subjects.adequacy.tables.profiles import Profile, account_in_time
 from xlrel.subjects.adequacy.tables.storage import STORAGE
-from xlrel.subjects.adequacy.tables.timed_load import time_columns, timed_load
 from xlrel.tables.account import Account, accounts_for
 from xlrel.tables.columns import AREA
 from xlrel.tables.grid import Grid
-from xlrel.tables.headers import split_unit
 from xlrel.tables.labels import with_unit
-from xlrel.tables.measures import ENERGY, POWER
 from xlrel.tables.schema import Schema
 from xlrel.tables.table import Table
 from xlrel.tables.text import name_key, name_of, quoted, suggestion, words
@@ -70,8 +68,7 @@ def read_inflows(source: object, label: str = INFLOWS.label) -> Inflows | None:
 
 
 def _name(header: str) -> str:
-    name, size = split_unit(header, POWER)
-    return name_of(name if size else split_unit(header, ENERGY)[0])
+    return without_unit(unicodedata.normalize("NFKC", header))
 
 
 def with_inflows(
@@ -129,10 +126,4 @@ def _fed_by(stores: Sequence[StorageUnit], name: str, place: str) -> list[int]:
 def _account(grid: Grid, label: str) -> Account:
     if (given := read_inflows(grid, label)) is None:
         return NO_ROWS
-    first, account = next(iter(given.columns.values())), Account.of(given.table)
-    columns = {with_unit(name, "MW"): each.output for name, each in given.columns.items()}
-    return replace(
-        account,
-        notes=[*account.notes, *first.axis.notes],
-        table=lambda: rows_of(columns | time_columns(timed_load(first.axis, first.output))),
-    )
+    return account_in_time(given.table, {with_unit(n, "MW"): p for n, p in given.columns.items()})

@@ -152,8 +152,13 @@ def profiles_account(grid: Grid, label: str, named: Mapping[str, str] | None = N
     if is_unfilled(grid):
         return NO_ROWS
     table, profiles = area_profiles(grid, label, named or {})
-    first, account = next(iter(profiles.values())), Account.of(table)
-    columns = {with_unit(name, "MW"): profile.output for name, profile in profiles.items()}
+    return account_in_time(table, {with_unit(name, "MW"): p for name, p in profiles.items()})
+
+
+def account_in_time(table: Table, headed: Mapping[str, Profile]) -> Account:
+    """That of a table with a row for each time, whose clean form has these columns."""
+    first, account = next(iter(headed.values())), Account.of(table)
+    columns = {header: profile.output for header, profile in headed.items()}
     return replace(
         account,
         notes=[*account.notes, *first.axis.notes],

@@ -11,9 +11,8 @@ from xlrel.adequacy.roster import Rating
 from xlrel.errors import InputError
 from xlrel.language import joined, phrase
 from xlrel.subjects.adequacy.tables.area_columns import timed_columns
-from xlrel.subjects.adequacy.tables.load_rows import NO_ROWS, ROW_COLUMNS, is_unfilled, rows_of
-from xlrel.subjects.adequacy.tables.profiles import Profile
-from xlrel.subjects.adequacy.tables.timed_load import time_columns, timed_load
+from xlrel.subjects.adequacy.tables.load_rows import NO_ROWS, ROW_COLUMNS, is_unfilled
+from xlrel.subjects.adequacy.tables.profiles import Profile, account_in_time
 from xlrel.subjects.adequacy.tables.units import UNITS, UnitNames
 from xlrel.tables.account import Account, accounts_for
 from xlrel.tables.columns import AREA
@@ -149,10 +148,4 @@ def ratings_of(given: RatingsTable, fleet: Fleet, load: Load, load_label: str) -
 def _account(grid: Grid, label: str) -> Account:
     if (given := read_unit_ratings(grid, label)) is None:
         return NO_ROWS
-    first, account = given.columns[0].values, Account.of(given.table)
-    columns = {each.heading.column.header: each.values.output for each in given.columns}
-    return replace(
-        account,
-        notes=[*account.notes, *first.axis.notes],
-        table=lambda: rows_of(columns | time_columns(timed_load(first.axis, first.output))),
-    )
+    return account_in_time(given.table, {c.heading.column.header: c.values for c in given.columns})
