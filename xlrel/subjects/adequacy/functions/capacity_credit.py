@@ -23,13 +23,13 @@ from xlrel.probability.streams import DEFAULT_SEED
 from xlrel.subjects.adequacy.functions.adequacy import LoadSd, Maintenance, Units
 from xlrel.subjects.adequacy.functions.arguments import Summer, UnitRatings
 from xlrel.subjects.adequacy.functions.load_models import Loads
+from xlrel.subjects.adequacy.functions.simulated_systems import within_budget
 from xlrel.subjects.adequacy.functions.simulation import (
     CATEGORY,
     Index,
     InflowsInTime,
     Tolerance,
     WeatherYears,
-    most_effort,
 )
 from xlrel.subjects.adequacy.tables.demand_response import DEMAND_RESPONSE, responses_of
 from xlrel.subjects.adequacy.tables.inflows import Inflows, with_inflows
@@ -189,7 +189,8 @@ def _credit(
     if not simulated:
         old, new = (one_area_indices(as_one_period(system)) for system in (before, after))
         return Credit(Estimate(exact_credit(old, new, measure, index), 0.0), power)
-    found = simulated_credit(before, after, power, measure, index, plan, tolerance, study_workers())
+    plan = within_budget(plan, workers := study_workers())
+    found = simulated_credit(before, after, power, measure, index, plan, tolerance, workers)
     return Credit(found, power)
 
 
@@ -236,7 +237,7 @@ def elcc(
         _Added(added_units, added_profile, added_storage, added_demand_response, inflows),
         index,
         tolerance,
-        SimulationPlan(years, seed, most_effort=most_effort()),
+        SimulationPlan(years, seed),
         storage=storage,
         weather_years=weather_years,
         maintenance=maintenance,
@@ -286,7 +287,7 @@ def efc(
         _Added(added_units, added_profile, added_storage, added_demand_response, inflows),
         index,
         tolerance,
-        SimulationPlan(years, seed, most_effort=most_effort()),
+        SimulationPlan(years, seed),
         storage=storage,
         weather_years=weather_years,
         maintenance=maintenance,

@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 from xlrel.adequacy.additions import Addition, Kind, Resource, resources_of
 from xlrel.adequacy.fleet import Fleet
 from xlrel.adequacy.power_system import PowerSystem
+from xlrel.adequacy.simulation import run
 from xlrel.adequacy.simulation.credit import Searches
 from xlrel.adequacy.simulation.estimates import Simulation
 from xlrel.adequacy.simulation.run import SimulationPlan, simulate
@@ -20,7 +21,7 @@ from xlrel.subjects.adequacy.tables.profiles import PROFILES, area_profiles
 from xlrel.subjects.adequacy.tables.ties import area_numbers
 from xlrel.tables.grid import Grid
 from xlrel.tables.text import key, name_key, quoted, suggestion, words
-from xlrel.workers import study_workers
+from xlrel.workers import Workers, study_workers
 
 KINDS: dict[Kind, str] = {
     "storage": phrase("storage"),
@@ -30,6 +31,11 @@ KINDS: dict[Kind, str] = {
 }
 
 Group = tuple[Resource, ...]
+
+
+def within_budget(plan: SimulationPlan, workers: Workers | None) -> SimulationPlan:
+    """Only a study has `workers`, and it may take as long as it needs."""
+    return plan if workers else replace(plan, most_effort=run.MOST_CELL_EFFORT)
 
 
 class SimulatedSystem:
@@ -44,7 +50,9 @@ class SimulatedSystem:
 
     def run(self, area: int | None = None) -> Simulation:
         if area not in self._runs:
-            plan = self._plan if area is None else self._plan_for(area)
+            plan = (
+                within_budget(self._plan, self._workers) if area is None else self._plan_for(area)
+            )
             self._runs[area] = simulate(self.system, plan, self._workers)
         return self._runs[area]
 
@@ -56,7 +64,8 @@ class SimulatedSystem:
     def _plan_for(self, area: int | None) -> SimulationPlan:
         """With the years that a target error was found to need."""
         years = self.run().tally.samples if self._plan.target_error else self._plan.years
-        return replace(self._plan, years=years, target_error=0, watched=area)
+        plan = replace(self._plan, years=years, target_error=0, watched=area)
+        return within_budget(plan, self._workers)
 
     def addition(self, group: Group) -> Addition:
         if group not in self._additions:

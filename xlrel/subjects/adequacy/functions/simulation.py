@@ -1,6 +1,5 @@
 """Simulated adequacy: any network, with storage."""
 
-import math
 from dataclasses import replace
 from typing import Annotated
 
@@ -27,7 +26,6 @@ from xlrel.tables.grid import Grid
 from xlrel.tables.schema import BETWEEN_ZERO_AND_ONE, POSITIVE, WHOLE_FROM_ONE
 from xlrel.tables.table import Table
 from xlrel.tables.text import name_of
-from xlrel.workers import study_workers
 
 CATEGORY = "Simulation"
 
@@ -107,10 +105,6 @@ InflowsInTime = Annotated[
         INFLOWS,
     ),
 ]
-
-
-def most_effort() -> float:
-    return math.inf if study_workers() else run.MOST_CELL_EFFORT
 
 
 def _as_given(grid: Grid, _: str) -> Grid:
@@ -228,7 +222,7 @@ def simulate(
     shared = simulated(
         units,
         loads,
-        run.SimulationPlan(years, seed, method, target_error, rule, most_effort()),
+        run.SimulationPlan(years, seed, method, target_error, rule),
         ties=ties,
         profiles=profiles,
         storage=storage,
