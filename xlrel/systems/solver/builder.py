@@ -79,7 +79,7 @@ class _Attempt:
 
     def __init__(self, gates: Gates, order: list[int], leaves: Leaves, budget: Budget) -> None:
         self.order, self.table, self.top = order, NodeTable(len(order), budget), PAUSED
-        #: The nodes that there were after each gate.
+        #: The nodes that there were after each stage: a gate, or an input of a vote.
         self.costs: list[int] = []
         variable = self.table.variable
         built = {each: variable(level) ^ leaves[each][1] for level, each in enumerate(order)}
@@ -92,9 +92,9 @@ class _Attempt:
         self.top = next(self._work)
         return self.top != PAUSED
 
-    def cost_of(self, gate: int) -> int:
-        """The nodes that it takes to get past a gate, or the least that it may."""
-        return self.costs[gate] if gate < len(self.costs) else self.table.nodes
+    def cost_of(self, stage: int) -> int:
+        """The nodes that it takes to get past a stage, or the least that it may."""
+        return self.costs[stage] if stage < len(self.costs) else self.table.nodes
 
 
 def _built(
@@ -102,7 +102,7 @@ def _built(
 ) -> Iterator[int]:
     """`PAUSED` at each pause, and then the literal of the top."""
     for node, (k, inputs) in gates.items():
-        built[node] = yield from at_least(table, k, [built[n >> 1] ^ n & 1 for n in inputs])
+        built[node] = yield from at_least(table, k, [built[n >> 1] ^ n & 1 for n in inputs], costs)
         costs.append(table.nodes)
     yield built[node]
 
@@ -113,7 +113,10 @@ def _awaited(operation: Callable[[int, int], int], a: int, b: int) -> Generator[
     return found
 
 
-def at_least(table: NodeTable, k: int, literals: list[int]) -> Generator[int, None, int]:
+def at_least(
+    table: NodeTable, k: int, literals: list[int], costs: list[int]
+) -> Generator[int, None, int]:
+    """A vote can be most of the work, so it adds to `costs` the nodes after each of its inputs."""
     # From the bottom, so that each input is put on top of what is built, which need not be copied.
     literals.sort(key=table.level_of, reverse=True)
     if k == len(literals):
@@ -127,6 +130,7 @@ def at_least(table: NodeTable, k: int, literals: list[int]) -> Generator[int, No
         for count in range(min(k, seen), max(0, k - 1 - len(literals) + seen), -1):
             one_more = yield from _awaited(table.both, each, counts[count - 1])
             counts[count] = yield from _awaited(table.either, one_more, counts[count])
+        costs.append(table.nodes)
     return counts[k]
 
 
@@ -155,5 +159,5 @@ def _race(gates: Gates, leaves: Leaves, budget: Budget) -> _Attempt:
 
 
 def _cheaper(first: _Attempt, second: _Attempt) -> _Attempt:
-    gate = min(len(first.costs), len(second.costs))
-    return min(first, second, key=lambda each: (each.cost_of(gate), -len(each.costs)))
+    stage = min(len(first.costs), len(second.costs))
+    return min(first, second, key=lambda each: (each.cost_of(stage), -len(each.costs)))

@@ -90,7 +90,7 @@ def _hard_gates(formula: Formula, solved: Modules, budget: Budget) -> Gates:
 def _rounded(table: RoughTable, up: bool, k: int, literals: list[int]) -> int:
     table.up = up
     try:
-        next(at_least(table, k, literals))
+        next(at_least(table, k, literals, []))
     except StopIteration as end:
         return int(end.value)
     raise AssertionError("only a table in a race pauses")
