@@ -71,9 +71,9 @@ def test_help_explains_a_named_function():
 
 def test_different_results_of_equal_inputs_share_one_calculation(monkeypatch):
     built = []
-    build = available_capacity.exact_outages
+    build = available_capacity.exact_table
     monkeypatch.setattr(
-        available_capacity, "exact_outages", lambda *a, **k: built.append(1) or build(*a, **k)
+        available_capacity, "exact_table", lambda *a, **k: built.append(1) or build(*a, **k)
     )
     CACHE.clear()
     for name in ("LOLE", "EENS", "hourly"):

@@ -8,7 +8,7 @@ import datetime as dt
 import io
 import re
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 from xml.parsers import expat
 
@@ -79,7 +79,8 @@ class PlainSheets(ExcelReader):
                 text = inline if is_inline else typed or result
                 row.append(read(text) if text else None)
             elif number and row is None and (skipped := int(number) - 1 - count) >= 0:
-                yield from ([] for _ in range(skipped + len(is_empty)))
+                if skipped or is_empty:
+                    yield from ([] for _ in range(skipped + len(is_empty)))
                 row, count = None if is_empty else [], count + skipped + 1
             elif row is None or number or other:
                 raise UnusualXmlError
@@ -146,11 +147,21 @@ def _number(text: str) -> float:
         raise UnusualXmlError from None
 
 
+@lru_cache(maxsize=64)
+def _midnight(epoch: dt.datetime, day: float) -> dt.datetime:
+    return epoch + dt.timedelta(day)
+
+
+@lru_cache(maxsize=2048)
+def _since(milliseconds: int) -> dt.timedelta:
+    return dt.timedelta(milliseconds=milliseconds)
+
+
 def _moment(epoch: Any, is_duration: bool, text: str) -> Any:
     number = _number(text)
     try:
-        if number >= 60 and not is_duration:  # as `from_excel` rounds it, in a third of the time
-            return epoch + dt.timedelta(int(number), 0, 0, round(number % 1 * 86400 * 1000))
+        if number >= 60 and not is_duration:  # as `from_excel` rounds it, but quicker
+            return _midnight(epoch, number // 1) + _since(round(number % 1 * 86400 * 1000))
         return from_excel(number, epoch, is_duration)
     except (OverflowError, ValueError):
         return "#VALUE!"
