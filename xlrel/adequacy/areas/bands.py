@@ -39,7 +39,7 @@ def band_sums(mass: Floats, tables: Floats, spans: Spans, meter: WorkMeter) -> F
     pairs = min(int(stop.max() - first.min()), len(mass)) * min(
         int(np.ptp(starts)) + width, tables.shape[1]
     )
-    size = max(math.isqrt((2 * width + pairs // live) // 3), pairs // MOST_JOINT_STATES + 1)
+    size = max(math.isqrt((2 * width + pairs // live) // 5), pairs // MOST_JOINT_STATES + 1)
     plain, by_blocks = _row_work(width), 2 * _row_work(size) + PASS * width / size
     shared = pairs * (0.3 + PASS / size) + CALL * (4 + width / size / 4)
     setup = min(live * plain, live * by_blocks + shared)

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from xlrel.adequacy.areas.budget import (
+    CALL,
     MOST_UNFORESEEN_WORK,
     MOST_WORK,
     TooLargeError,
@@ -67,9 +68,12 @@ class RowQueue(Generic[Found]):
         """The first of these rows that fit, what is found in them, and how many such would fit."""
         spacing = Spacing(self.system.step, self.system.slack)
         while True:
-            batch = RowBatch(rows, spacing, meter, self.tally, self.allowance)
+            batch = RowBatch(
+                rows, spacing, meter, self.tally, self.allowance, all_rows=len(self.rows)
+            )
             work, setup, meter.widest = meter.work, meter.setup, 1
             try:
+                meter.spend(setup=10 * CALL * len(self.system.names))
                 found = self.measure(batch)
                 break
             except TooWideError:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Literal, TypeVar
 
@@ -82,8 +82,8 @@ class LimitedSum:
 class RowBatch:
     """Arithmetic on the distributions of some `rows` of the load.
 
-    Up to `allowance` of probability in all may be dropped from
-    each row to save work.
+    Up to `allowance` of probability in all may be dropped from each row to save work. `all_rows`
+    counts those of all batches that share its tables.
     """
 
     rows: Ints
@@ -91,6 +91,7 @@ class RowBatch:
     meter: WorkMeter
     tally: Tallied = "nothing"
     allowance: float = 0
+    all_rows: int = field(default=0, kw_only=True)
 
     @property
     def step(self) -> float:

@@ -21,6 +21,7 @@ class Batch(Protocol):
     rows: Ints
     spacing: Spacing
     meter: WorkMeter
+    all_rows: int
 
     def negligible(self, bounds: Floats) -> Bools: ...
 

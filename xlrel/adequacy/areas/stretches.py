@@ -4,7 +4,6 @@ A row of load only shifts an area's table, and a tie only limits which stretch o
 the tails of a sum of up to three such stretches come from the shared tables alone.
 """
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -22,9 +21,6 @@ from xlrel.adequacy.areas.segments import (
     windows,
 )
 from xlrel.probability.arrays import Bools, Floats, Ints, floats
-
-# Two whole tables are convolved if that takes so many products, even for the sake of few rows.
-_CHEAP_CONVOLUTION = 3e7
 
 Array = TypeVar("Array", Floats, Ints)
 
@@ -184,9 +180,10 @@ class Stretch:
         return Stretch(self.source.mirror, origin, first, stop, self.weight, self.smooth, self)
 
     def plus(self, other: "Stretch", batch: Batch) -> "Stretch":
-        widths = (float((each.stop - each.first).max()) for each in (self, other))
-        products = float(self.source.size) * other.source.size
-        cheap = products <= max(_CHEAP_CONVOLUTION, len(batch.rows) * math.prod(widths) / 4)
+        # Whether it is less work to convolve the whole tables than the stretches in each row.
+        a, b = (float((each.stop - each.first).max()) for each in (self, other))
+        by_row = min(max(batch.all_rows, len(batch.rows)), 1000) * (a * b + 10 * PASS * (a + b))
+        cheap = 2.0 * self.source.size * other.source.size <= by_row
         source, first = StretchSum(self, other, cheap), self.first + other.first
         stop = np.where(source.occurs, self.stop + other.stop - 1, first)
         first, stop = (np.minimum(each, source.size) for each in (first, stop))
