@@ -135,6 +135,18 @@ def test_demand_response_without_limits_is_worth_its_power():
     assert 0 < xlrel.call("REL_ELCC", OLD, LOAD, None, "EENS", **more) < 8
 
 
+def test_an_exact_credit_allows_for_ratings_and_for_seasons_in_each_weather_year():
+    rated = {"unit_ratings": [["Coal capacity"], *[[40]] * 240]}
+    found = xlrel.call("REL_EFC", OLD, LOAD, [HEADER, NEW], "EENS", **rated)
+    lower = [HEADER, [40, *OLD[1][1:]], OLD[2]]
+    assert found == near(xlrel.call("REL_EFC", lower, LOAD, [HEADER, NEW], "EENS"))
+    # There is risk only from 1 July of each year of 364 days.
+    load = [["Load", "Hours"], *([[0, 24]] * 181 + [[150, 24]] * 183) * 2]
+    added = [["Capacity", "FOR", "Summer capacity"], [30, 0, 20]]
+    seasons = {"summer": "Jul-Dec", "weather_years": 2}
+    assert xlrel.call("REL_EFC", OLD, load, added, "EENS", **seasons) == near(20)
+
+
 def test_an_inflow_may_be_for_the_storage_that_is_added():
     river = [["Name", "Power", "Energy"], ["River", 30, 0]]
     inflows = [["River"], *WIND[:, None].tolist()]

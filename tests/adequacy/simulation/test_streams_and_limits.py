@@ -127,3 +127,10 @@ def test_sampled_states_need_no_repair_times_and_give_no_lolf():
 def test_a_run_of_minutes_is_refused_in_a_cell_with_the_command_that_runs_it(peak, years):
     with pytest.raises(xlrel.LimitError, match="xlrel study"):
         xlrel.call("REL_SIMULATE", RTS_UNITS, rts_load(peak), None, None, "LOLE", years)
+
+
+def test_a_target_error_that_is_out_of_reach_is_refused_after_the_first_batch():
+    heard, plan = [], Plan(target_error=1e-6, most_effort=3e9)
+    with pytest.raises(xlrel.LimitError):
+        simulate(SYSTEM, plan, Workers(1, lambda what, done, total: heard.append(done)))
+    assert heard == [250]

@@ -10,13 +10,14 @@ bounds.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import groupby
 
 import numpy as np
 
 from xlrel.adequacy.simulation.arrays import SimulationArrays
 from xlrel.adequacy.simulation.chronology import DEMAND, WHOLE_LOAD
-from xlrel.adequacy.simulation.elements import DERATED, OUT, UP, OutageProcess
+from xlrel.adequacy.simulation.elements import DERATED, OUT, OutageProcess
 from xlrel.adequacy.simulation.kernels import PLAIN, Drawn, Kernels
 from xlrel.adequacy.simulation.network import ENERGY, FIRST, HOURS, MONTHS, PER_PLACE
 from xlrel.adequacy.simulation.slots import MOST_SLOTS
@@ -160,14 +161,15 @@ class StateSampler:
         self, trials: np.ndarray, rows: Ints, sets: Ints, tilts: Floats, errors: Floats
     ) -> tuple[Floats, Floats]:
         """What each channel has lost: as drawn, and without the units that are in maintenance."""
-        arrays = self.arrays
+        arrays, stretches = self.arrays, cache(lambda line: line.stretches(rows))
         drawn, spared = np.zeros((2, arrays.channels, len(trials)))
         drawn[: len(arrays.order)] = errors.T
         for start in range(0, len(arrays.elements), _ELEMENTS_AT_ONCE):
             some = slice(start, start + _ELEMENTS_AT_ONCE)
             u = uniform(arrays.keys[some], trials[:, None])
             # Plain trials all have the same odds.
-            pulls = (tilts * e for e in self._exposure(sets, some)) if tilts.any() else np.zeros(2)
+            own = slice(None if tilts.any() else 1)
+            pulls = (np.multiply(e, tilts[own], out=e) for e in self._exposure(sets[own], some))
             is_out, ailing = _states(u, self.chances[some], *pulls)
             ahead = np.where(is_out, self.sizes[some, 0], ailing * self.derating[some])
             for column, element in enumerate(arrays.elements[some]):
@@ -181,7 +183,7 @@ class StateSampler:
                 if element.back_size:
                     drawn[element.back_channel] += is_out[:, column] * element.back_size
                 if line := element.timeline:
-                    spared[element.channel] += loss * ~element.is_present(line.stretches(rows))
+                    spared[element.channel] += loss * ~element.is_present(stretches(line))
         return drawn.T, np.ascontiguousarray((drawn - spared).T)
 
 
@@ -241,9 +243,9 @@ def _ratings(element: OutageProcess, rows: Ints) -> tuple[Floats, Floats]:
 
 def _tilted(chances: Floats, derated: Floats, out: Floats) -> tuple[Floats, Floats, Floats]:
     """The weights of being derated, of being out, and of all states, with these exponents."""
-    part = chances[:, DERATED] * np.exp(derated) if chances[:, DERATED].any() else np.zeros(1)
-    whole = chances[:, OUT] * np.exp(out)
-    return part, whole, chances[:, UP] + part + whole
+    up, ailing, failed = np.ascontiguousarray(chances.T)
+    part, whole = ailing * np.exp(derated) if ailing.any() else np.zeros(1), failed * np.exp(out)
+    return part, whole, up + part + whole
 
 
 def _states(u: Floats, chances: Floats, derated: Floats, out: Floats) -> tuple[Bools, Bools]:
