@@ -67,7 +67,7 @@ def set_up(everything: bool) -> None:
     if not done:
         run([sys.executable, "-m", "venv", str(VENV)])
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    run([*pip, "-r" if everything else "-c", "requirements.lock", "-e", "."], ROOT)
+    run([*pip, "-r" if everything else "-c", "requirements.lock", "-e", ".[pras]"], ROOT)
     stamp.write_text(version + " everything" * everything)
 
 

@@ -27,7 +27,7 @@ AREA_COSTS = Schema(
             required=True,
         ),
     ),
-    synonyms="Area cost, Area damage, Ущерб по зонам",
+    synonyms="Area cost, Area damage, Ущерб по районам, Ущерб по зонам",
     arrange=BALANCES.arrange,
 )
 
