@@ -77,6 +77,11 @@ def test_a_wrong_digit_or_a_missing_row_is_noticed():
     assert not agrees(0.654, "0.650")
 
 
+def test_the_guides_show_their_tables_and_hide_none_in_a_formula():
+    guides = [Page(page) for page in PAGES if page.parent.name == "guides"]
+    assert [each.text for page in guides for each in page.formulas if "{" in each.text] == []
+
+
 def test_every_named_table_is_used():
     for page in map(Page, PAGES):
         names = set(re.findall(r"\w+", " ".join(formula.text for formula in page.formulas)))
