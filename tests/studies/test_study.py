@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support import near, save_workbook
+from xlrel.language import translated
 from xlrel.studies.study import run_study
 from xlrel.tables import reader
 
@@ -47,3 +48,9 @@ def test_warm_spares_that_are_as_cold_ones_are_pointed_out(idle, tmp_path):
     chain = [["Name", "Failure rate (1/h)"], ["A", 0.01]]
     notes = studied(tmp_path, {"Chain": chain, "Settings": settings}).notes
     assert any("Idle share is 0" in note for note in notes) == (not idle)
+
+
+def test_the_unit_of_an_english_header_is_russian_in_a_russian_report(tmp_path):
+    report = studied(tmp_path, {"Life data": [["Time (h)"], [10], [25], [31]]})
+    [unit] = (each.unit for each in report.figures if each.name == "B10")
+    assert translated(unit, "ru") == "ч" and " ч." in translated(report.answer, "ru")

@@ -13,7 +13,7 @@ from xlrel.cells.results import A_RATE, A_TIME
 from xlrel.language import declared
 from xlrel.sheets.calls import Call
 from xlrel.sheets.drawings.shapes import Picture
-from xlrel.sheets.terms import SHEET, Cells, Later, Term, term
+from xlrel.sheets.terms import SHEET, Cells, Later, Term, as_written, term
 from xlrel.tables.labels import unit_label
 
 Text = str | Term
@@ -50,8 +50,8 @@ def figures(call: Call, *names: str, time_unit: str | Term = "") -> list[Figure]
         if isinstance(time_unit, str) or result.unit or not result.time_unit:
             fixed = result.unit_in(unit_label(time_unit) if isinstance(time_unit, str) else "")
             return Figure(name, call[name], fixed, declared(result.help))
-        if isinstance(unit, Later):
-            live: object = result.unit_in(unit_label(unit.live))
+        if isinstance(written := as_written(unit), str):
+            live: object = result.unit_in(unit_label(written))
         else:
             per_unit = SHEET.IF(SHEET.LEN(unit).equals(0), "", "1/" & unit)
             live = {A_TIME: unit, A_RATE: per_unit}[result.time_unit]

@@ -134,7 +134,7 @@ class Sizes:
             widest = max((1.3 * _text_width(text, BODY) + 3 for text in texts), default=0)
             words = isinstance(self._first_under(area.top, column), str) and texts != {"inf"}
             least = _NAME_WIDTH if words else _NUMBER_WIDTH
-            is_outer = column == area.left or (column == area.right and widest > _NUMBER_WIDTH)
+            is_outer = column == area.left or (column == area.right and widest > PLAIN_WIDTH)
             least = _LONG_NAME_WIDTH if words and is_outer else least
             self._note_list(column, texts)
             self.widths[column] = max(self.widths[column], least, min(widest // 1, _TEXT_WIDTH))

@@ -9,7 +9,7 @@ from xlrel.life.law import Law
 from xlrel.sheets.calls import Call
 from xlrel.sheets.terms import SHEET, Later
 from xlrel.systems.redundancy.composite import Series
-from xlrel.tables.labels import with_unit
+from xlrel.tables.labels import unit_label, with_unit
 from xlrel.tables.time_units import per
 
 
@@ -18,7 +18,8 @@ class OwnUnit:
 
     def __init__(self, call: Call) -> None:
         self.table = call["in table unit"]
-        self.unit = SHEET.IFERROR(call["table unit"] & "", "").named("Time unit")
+        typed = SHEET.IFERROR(call["table unit"] & "", "").named("Time unit")
+        self.unit = Later(lambda: unit_label(typed.value), typed)
         self.hours = call["table unit size"]
         self.sentence = Later(self._sentence)
 

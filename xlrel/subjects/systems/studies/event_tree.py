@@ -34,7 +34,7 @@ from xlrel.subjects.systems.studies.model_blocks import uncertainty_blocks
 from xlrel.subjects.systems.studies.system_blocks import TIME
 from xlrel.subjects.systems.tables.sequences import FAILURE, SEQUENCES, SUCCESS
 from xlrel.subjects.systems.tables.structures import EVENTS, GATES
-from xlrel.tables.labels import with_unit
+from xlrel.tables.labels import unit_label, with_unit
 
 END_STATE = Setting("End state", SEQUENCE, is_name=True)
 
@@ -77,7 +77,7 @@ def _chosen(
     tree: Call, result: Callable[[str], Call], name: Term, tested: Term
 ) -> Iterator[AnyBlock]:
     """Of the end state or sequence that has this name."""
-    frequency, unit = result("frequency").but(sequence=name), tree["unit"]
+    frequency, unit = result("frequency").but(sequence=name), _unit(tree)
     yield Check(frequency, SHEET.LEN(name).equals(0))
     said = {"name": name, "value": frequency, "unit": in_a_sentence(unit)}
     yield Answer(sentence("The frequency of {name} is {value} {unit}.", **said))
@@ -105,6 +105,10 @@ def _chosen(
     yield WorkedOut(uncertainty, phrase("uncertainty"))
 
 
+def _unit(tree: Call) -> Term:
+    return Later(lambda: unit_label(tree["unit"].value), tree["unit"])
+
+
 def _figures(tree: Call, result: Callable[[str], Call], chosen: bool) -> Iterator[AnyBlock]:
     """Each end state, or each sequence if there are none."""
     ends = any(tree.solved.tree.end_states)
@@ -114,7 +118,7 @@ def _figures(tree: Call, result: Callable[[str], Call], chosen: bool) -> Iterato
         if ends
         else phrase("The frequency of this sequence.")
     )
-    yield KeyFigures([Figure(row[0], row[1], tree["unit"], meaning) for row in rows[:_LISTED]])
+    yield KeyFigures([Figure(row[0], row[1], _unit(tree), meaning) for row in rows[:_LISTED]])
     if not chosen:
         name, value, *_ = min(rows, key=lambda row: row[1] or math.inf)
         yield Answer(
