@@ -9,7 +9,35 @@ EVERY_CASE = "Case|xlrel|Fastest peer|Ratio|Target|Peak MB|Imports, input|First 
 _PAGE = "Case|xlrel|Peak MB|Ten times the size|Fastest peer|Ratio|Target|Verdict"
 
 #: The cases that a user would choose a tool by.
-PUBLISHED = ("RTS-79, LOLE and EENS",)
+PUBLISHED = (
+    "RTS-79, LOLE and EENS",
+    "1,000 units, 8,760 hours",
+    "RTS-79, seven steps of load uncertainty",
+    "RTS-79, weekly changes of units",
+    "Two RTS-79 areas, a year",
+    "A triangle of RTS-79 areas, a year",
+    "Ring of four RTS-79 areas, unlike loads, ties of 200 MW: the gap between the bounds",
+    "Chain of ten RTS-79 areas with unlike loads",
+    "Refusal of a ring of 30 areas",
+    "RTS-79, 20,000 chronological years on one thread",
+    "RTS-79 with a battery, 20,000 years on one thread",
+    "A study of 16 weather years, one area",
+    "A study of 16 weather years, three areas",
+    "Weibull fit with bounds, 100 points",
+    "Weibull fit with bounds, 100,000 points",
+    "Accelerated test, 1,000 rows",
+    "Mean cumulative function, 1,000 rows",
+    "Fault tree, chinese",
+    "Fault tree, baobab1",
+    "Fault tree, das9701, from its file to its probability",
+    "Network, 7 by 7 grid",
+    "Net6, n2 valves, zones",
+    "Template adequacy, after an edit",
+    "Template areas, after an edit",
+    "Template planning, after an edit",
+    "1,000 warm scalar calls, Excel add-in",
+    "Reading 8,760 rows of a workbook",
+)
 
 
 def heading(columns: str) -> str:

@@ -60,7 +60,9 @@ CASES = [
     beside_peer("1,000 units, 8,760 hours", large(), [1.130381469, 715.7760649], 30),
 ]
 CASES += [
-    Case("1,000 units, units ×10", Side("xlrel", partial(ours, large(units=10_000)), repeats=2)),
+    Case(
+        "1,000 units, 8,760 hours ×10", Side("xlrel", partial(ours, large(units=10_000)), repeats=2)
+    ),
     Case(
         "1,000 units, hours ×10",
         Side("xlrel", partial(ours, large(years=10))),
