@@ -62,7 +62,7 @@ _HOW_TO_PASTE = phrase(
 # The letters that fit three lines of the first sheet.
 _MOST_LETTERS = 220
 # The letters of a line of small type, and the least that an input's account is cut to.
-_SMALL_LINE, _LEAST_ACCOUNT = 115, 90
+_SMALL_LINE, _LEAST_ACCOUNT, _MOST_SMALL_LINES = 115, 90, 6
 _ANSWER, _LINK, _NOTE, _IN_BRIEF = (2, 1), (4, 1), (4, 2), (5, 1)
 
 Rows = Sequence[Sequence[Any]]
@@ -315,14 +315,16 @@ class Template:
         self._first.cells[_NOTE] = note, replace(WARNING, lines=3)
 
     def _lay_out_brief(self, summaries: Mapping[str, str]) -> None:
-        """For the first screen. An account that is cut keeps its end, which has what is amiss."""
-        lines = max(2, math.ceil(len(summaries) * _LEAST_ACCOUNT / _SMALL_LINE))
-        room, whole, cut = lines * _SMALL_LINE, [], []
+        """For the first screen, of the inputs that have rows. An account that is cut keeps its end,
+        which has what is amiss."""
+        lines = math.ceil(len(summaries) * _LEAST_ACCOUNT / _SMALL_LINE)
+        lines = min(max(lines, 2), _MOST_SMALL_LINES)
+        room, whole, cut = lines * _SMALL_LINE, list[str](), list[str]()
         for title, summary in summaries.items():
             label, most = self._text(title + ": "), room // len(summaries) - len(title)
-            whole.append(f"{label}&{summary}")
-            cut.append(f"{label}&{shortened_live(summary, most)}")
-        full, short = ('&" "&'.join(each) for each in (whole, cut))
+            for parts, text in ((whole, summary), (cut, shortened_live(summary, most))):
+                parts.append(f'IF(ROWS({self._inputs[title][1]})>1,{label}&{text}&" ","")')
+        full, short = (f"TRIM({'&'.join(each)})" for each in (whole, cut))
         said = Formula(f'=IFERROR(IF(LEN({full})>{room},{short},{full}),"")')
         self._first.cells[_IN_BRIEF] = said, replace(ASIDE, lines=lines)
 
