@@ -97,7 +97,7 @@ def import_(
     ] = None,
     output: Output = None,
     load_scale: Annotated[
-        float | None, typer.Option(min=0, help="RTS-GMLC: a factor on the load.")
+        float | None, typer.Option(min=0, help="RTS-GMLC and PRAS: a factor on the load.")
     ] = None,
     valves: Annotated[
         Path | None, typer.Option(help="EPANET: a table of isolation valves, by link and node.")

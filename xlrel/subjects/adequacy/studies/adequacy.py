@@ -50,6 +50,7 @@ from xlrel.subjects.adequacy.studies.power_system import (
 )
 from xlrel.subjects.adequacy.studies.targets import PEAK_CURVE, Target, any_risk, peak_plot, targets
 from xlrel.subjects.adequacy.tables.load import LOAD
+from xlrel.subjects.adequacy.tables.unit_ratings import UNIT_RATINGS
 from xlrel.subjects.adequacy.tables.units import UNITS
 
 _SETTINGS = (*settings.IN_COMMON, settings.SD, settings.GRID)
@@ -221,6 +222,7 @@ def sample() -> Sample:
         samples.rts_79() | samples.NO_CHANGES | samples.NO_STEPS,
         {settings.SCALE: None, settings.SD: None, settings.TARGET: 2.4, settings.TARGET_DAYS: None}
         | samples.OFFERED,
+        more=lambda _: [samples.how_to_head(UNIT_RATINGS)],
     )
 
 
@@ -259,5 +261,5 @@ def scenarios() -> Sample:
             risk_in_time.HEAT_MAP,
             risk_in_time.WORST_HOURS,
         ),
-        more=lambda _: [how],
+        more=lambda _: [how, samples.how_to_head(UNIT_RATINGS)],
     )

@@ -49,17 +49,19 @@ from xlrel.subjects.adequacy.studies.power_system import (
     system_arguments,
 )
 from xlrel.subjects.adequacy.studies.sharing import CHARTED, UNDER_THE_RULE, Sharing
-from xlrel.subjects.adequacy.studies.targets import PEAK_CURVE, against_peak, targets
+from xlrel.subjects.adequacy.studies.targets import against_peak, targets
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS, is_by_area, named_areas
 from xlrel.subjects.adequacy.tables.load import LOAD
 from xlrel.subjects.adequacy.tables.profiles import PROFILES
 from xlrel.subjects.adequacy.tables.ties import TIES
+from xlrel.subjects.adequacy.tables.unit_ratings import UNIT_RATINGS
 from xlrel.subjects.adequacy.tables.units import UNITS, fleet_of
 from xlrel.tables.schema import POSITIVE, Schema
 
 AREA_SETTINGS = (*settings.IN_COMMON, settings.GRID, settings.COMMON_SD, settings.RULE)
 
 _SWEEP_STEPS = 10
+_SMALL_TOO = "[=0]0;[<0.001]0.0E+00;General"
 
 
 def _wanted(inputs: Inputs) -> bool:
@@ -123,7 +125,7 @@ def _in_hours(given: Given, read: AsRead, risk: Call, sharing: Sharing) -> Itera
         return [flows_drawing(read.system, sharing.extremes, flows)]
 
     curve = against_peak(given, risk, risk["peak load"], risk)
-    yield When(lambda: all(map(can_be_scaled, read.system.loads)), *curve, name=PEAK_CURVE)
+    yield When(lambda: all(map(can_be_scaled, read.system.loads)), *curve)
     yield from sharing.tables()
     yield When(
         lambda: read.system.circuits, *_by_tie(risk, flows := risk["ties"]), WorkedOut(drawn)
@@ -220,7 +222,7 @@ def _by_tie(risk: Call, by_way: Call) -> Iterator[AnyBlock]:
             phrase("Tie"),
             phrase("EENS saved (MWh per MW)"),
         )
-        return Plot(*titles, [Line(phrase("Value"), ways, values)], kind="bar")
+        return Plot(*titles, [Line(phrase("Value"), ways, values)], kind="bar", y_format=_SMALL_TOO)
 
     header: list[Output] = [
         phrase("Tie"),
@@ -270,8 +272,8 @@ def _tables(units: Rows, loads: Mapping[str, Floats], ties: Rows) -> dict[Schema
     }
 
 
-_OFFERED = {settings.SCALE: None, settings.COST: 5000} | dict.fromkeys(
-    (settings.GRID, settings.COMMON_SD, *samples.OFFERED, settings.RULE, settings.TARGET)
+_OFFERED = {settings.SCALE: None, settings.TARGET: 2.4, settings.COST: 5000} | dict.fromkeys(
+    (settings.GRID, settings.COMMON_SD, *samples.OFFERED, settings.RULE)
 )
 
 
@@ -284,6 +286,7 @@ def _chosen_tie(start: str, end: str, given: OnTemplate, swept: bool = False) ->
     yield KeyFigures(figures(flow, *names), phrase("Flow on the chosen tie"))
     if swept:
         yield from _sweep(given, sender, receiver)
+    yield samples.how_to_head(UNIT_RATINGS)
 
 
 def _sweep(given: OnTemplate, sender: Term, receiver: Term) -> Iterator[AnyBlock]:
@@ -358,7 +361,7 @@ def two_areas() -> Sample:
         ),
         _tables(RBTS_UNITS, loads, [["North", "South", 20, 20, 0.001, 10]]),
         _OFFERED,
-        without=("EENS as one area", "areas", "By area", "By tie", UNDER_THE_RULE, PEAK_CURVE),
+        without=("EENS as one area", "areas", "By area", "By tie", UNDER_THE_RULE),
         more=partial(_chosen_tie, "North", "South", swept=True),
     )
 
@@ -373,9 +376,7 @@ def areas() -> Sample:
             "stronger? Fill in the shaded cells on the sheets Units, Area loads, Ties and, if "
             "you like, Maintenance; add a column of load for each new area. They now hold the "
             "IEEE Reliability Test System of 1996, without its DC link. Results are for the "
-            "period of the loads. An exact recalculation takes some seconds; a Resolution of 10 "
-            "MW gives quicker, approximate figures for drafts. A Load SD can make it take "
-            "minutes."
+            "period of the loads. A Load SD can make a recalculation take minutes."
         ),
         _tables(RTS_UNITS, dict.fromkeys("ABC", rts_load()), [[*e, e[2], 0] for e in lines]),
         _OFFERED,

@@ -7,13 +7,15 @@ from xlrel.subjects.adequacy.studies import samples, settings, synthetic_system
 from xlrel.subjects.adequacy.studies.area_drawing import ties_drawing
 from xlrel.subjects.adequacy.studies.simulated import STORAGE_ALONE
 from xlrel.subjects.adequacy.studies.simulation import simulated_adequacy
+from xlrel.subjects.adequacy.tables.inflows import INFLOWS
 from xlrel.subjects.adequacy.tables.ties import TIES
+from xlrel.subjects.adequacy.tables.unit_ratings import UNIT_RATINGS
 
 _WEATHER_YEARS = 3
 
 
-def _drawing(given: OnTemplate) -> list[AnyBlock]:
-    return [ties_drawing(given.table(TIES))]
+def _more(given: OnTemplate) -> list[AnyBlock]:
+    return [ties_drawing(given.table(TIES)), samples.how_to_head(INFLOWS, UNIT_RATINGS)]
 
 
 @template("planning", "Planning study", simulated_adequacy)
@@ -40,5 +42,5 @@ def planning() -> Sample:
         | samples.OFFERED
         | {settings.FORECAST_ERROR: 0.02},
         without=(STORAGE_ALONE,),
-        more=_drawing,
+        more=_more,
     )

@@ -35,7 +35,7 @@ def storage_credit(run: Call, index: Term) -> Iterator[AnyBlock]:
     def credit(name: str, meaning: Callable[[str], str]) -> Figure:
         value, error = (SHEET.IF(index.equals("none"), "", run[n]) for n in (name, f"{name} error"))
         named = Later(lambda: meaning(index.value), declared(run.result(name).help))
-        return Figure(name, value, "MW", named, error=error)
+        return Figure(name, value, phrase("MW"), named, error=error)
 
     elcc, efc = (credit(*each) for each in _MEANINGS.items())
     yield KeyFigures([elcc, efc])

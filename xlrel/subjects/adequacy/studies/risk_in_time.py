@@ -51,7 +51,14 @@ def when_short(
         room=24,
         heat=True,
         heading=phrase("LOLE by month and hour of the day (h)"),
-        about=joined([basis, phrase("The darker the cell, the higher the risk."), undated]),
+        about=joined(
+            [
+                basis,
+                phrase("LOLE is in hours."),
+                phrase("The darker the cell, the higher the risk."),
+                undated,
+            ]
+        ),
         skipped=skipped,
         what=phrase("Risk by month and hour"),
     )

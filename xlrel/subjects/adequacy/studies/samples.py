@@ -3,6 +3,8 @@
 from typing import Any
 
 from xlrel.adequacy.ieee_rts import RTS_UNITS, rts_load
+from xlrel.language import declared, phrase
+from xlrel.sheets.blocks import Explanation
 from xlrel.studies.live import Rows
 from xlrel.studies.settings import Setting
 from xlrel.subjects.adequacy.studies import settings
@@ -31,6 +33,12 @@ RESPONSE_HEADER = [
 OFFERED: dict[Setting, Any] = dict.fromkeys(
     (settings.SCALE, settings.FORECAST_ERROR, settings.SUMMER)
 )
+
+
+def how_to_head(*schemas: Schema) -> Explanation:
+    """For the optional sheets whose headers are the user's own."""
+    paragraphs = [schema.label + ": " + declared(schema.help) for schema in schemas]
+    return Explanation(phrase("Sheets that need headers of your own"), paragraphs)
 
 
 def rts_79() -> dict[Schema, Rows]:

@@ -104,15 +104,18 @@ class Sharing:
             self._ruled,
             width=7,
             room=200,
-            about=phrase("Each area's risk under the Area rule of the settings."),
-            heading=phrase("Under the rule (h, MW, MWh, ppm)"),
+            about=phrase(
+                "Each area's risk under the Area rule. LOLE is in h, EPNS in MW, EENS in MWh and "
+                "NEENS in ppm."
+            ),
+            headline=6,
             finish=with_units(LOLE="h", EPNS="MW", EENS="MWh", NEENS="ppm"),
         )
 
     def _shares(self, call: Call, bars: int) -> Iterator[AnyBlock]:
         about = phrase(
-            "Each area's EENS as a share of the system's. Its part lies between the two, by how "
-            "surplus is shared, so neither column need add up to 1."
+            "Each area's EENS as a share of the system's. Served last and served first are "
+            "extremes that need not add up to 1. The shares by a rule of sharing do."
         )
         yield (
             shares := ResultTable(phrase("Area shares"), call["area shares"], 4, 200, about=about)

@@ -93,7 +93,7 @@ class Simulated:
             "credit_index": read_if(self._is_credited, index.named(phrase("Index of risk"))),
             "tolerance": read_if(self._is_searched, setting(settings.TOLERANCE)),
         }
-        options = packed(phrase("Run options"), {name: arguments[name] for name in _PACKED})
+        options = packed(phrase("Setup"), {name: arguments[name] for name in _PACKED})
         self.run = REL.SIMULATE(**arguments | options)
 
     def _has_areas(self) -> bool:
@@ -223,8 +223,9 @@ class Simulated:
             self.run["areas"],
             width=10,
             room=200,
-            about=phrase("Each area's simulated risk, under the rule for who goes without."),
-            heading=phrase("Risk by area (h, MWh)"),
+            about=phrase(
+                "Each area's simulated risk under the Area rule. LOLE is in h, and EENS in MWh."
+            ),
             headline=headline,
             finish=with_units(LOLE="h", EENS="MWh"),
         )

@@ -18,6 +18,7 @@ from xlrel.subjects.adequacy.tables.demand_response import DEMAND_RESPONSE
 from xlrel.subjects.adequacy.tables.inflows import INFLOWS
 from xlrel.subjects.adequacy.tables.load import LOAD
 from xlrel.subjects.adequacy.tables.storage import STORAGE
+from xlrel.subjects.adequacy.tables.unit_ratings import UNIT_RATINGS
 from xlrel.subjects.adequacy.tables.units import UNITS
 
 _ASKING = (settings.METHOD, settings.YEARS, settings.TARGET_ERROR, settings.WEATHER_YEARS)
@@ -69,4 +70,5 @@ def storage() -> Sample:
         | dict.fromkeys((settings.SEED, settings.CREDIT, settings.LEVEL))
         | samples.OFFERED,
         without=(BY_AREA, CREDITS),
+        more=lambda _: [samples.how_to_head(INFLOWS, UNIT_RATINGS)],
     )

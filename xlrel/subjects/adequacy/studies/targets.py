@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from xlrel.language import phrase
+from xlrel.language import in_sense, phrase
 from xlrel.sheets.blocks import (
     Answer,
     AnyBlock,
+    Check,
     Columns,
     Figure,
     KeyFigures,
     Level,
     Line,
+    Live,
     Plot,
     Plotted,
     When,
@@ -90,7 +92,9 @@ class Target:
         words, needed = self._words, self._if_set(firm)
         standard_error = None if error is None else self._if_set(error, "")
         name = "firm needed" + words.suffix
-        yield KeyFigures([Figure(name, needed, "MW", words.to_add, error=standard_error)])
+        yield KeyFigures([Figure(name, needed, phrase("MW"), words.to_add, error=standard_error)])
+        if error is not None:  # too few samples can hide it, and a template must say so
+            yield Live(Check(firm, unless=self.value.equals(0)))
         figures = {"target": self.value, "lole": self._risk}
         missed = sentence(words.missed_by, firm=1 * needed, **figures)
         met = sentence(words.met_by, firm=-needed, **figures)
@@ -99,7 +103,7 @@ class Target:
     def highest_peak(self, peak: Call) -> KeyFigures:
         words = self._words
         return KeyFigures(
-            [Figure("max peak" + words.suffix, self._if_set(peak), "MW", words.highest)]
+            [Figure("max peak" + words.suffix, self._if_set(peak), phrase("MW"), words.highest)]
         )
 
     def _if_set(self, figure: Call, otherwise: str = phrase("needs a target")) -> Term:
@@ -117,7 +121,7 @@ def peak_plot(given: Given, peaks: Plotted, risks: Plotted, now: Plotted) -> Plo
         phrase("LOLE (h)"),
         [Line("LOLE", peaks, risks), Line(phrase("This load"), peaks, now, points=True)],
         main=True,
-        levels=[Level(phrase("Target"), given.setting(settings.TARGET))],
+        levels=[Level(in_sense("Target", "aim"), given.setting(settings.TARGET))],
         log_y=True,
         y_format="General",
     )
