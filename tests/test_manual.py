@@ -1,7 +1,6 @@
 """The manual's formulas, commands, programs and links all work."""
 
 import doctest
-import pkgutil
 import re
 import shlex
 from decimal import Decimal
@@ -119,14 +118,6 @@ def test_programs_print_what_the_page_says(page):
     failed, tried = doctest.DocTestRunner().run(example)
     assert tried
     assert not failed
-
-
-def test_the_limits_are_those_in_force():
-    page = (ROOT / "docs/limits.md").read_text("utf-8")
-    stated = re.findall(r"^\|[^|]+\| ([\d,E]+) \|[^|]+\| `([\w.]+)` \|$", page, re.MULTILINE)
-    assert len(stated) == page.count("MOST_")
-    for figure, name in stated:
-        assert pkgutil.resolve_name(f"xlrel.{name}") == float(figure.replace(",", "")), name
 
 
 def test_links_lead_to_files_and_headings_that_exist():

@@ -4,6 +4,7 @@ import copy
 import datetime as dt
 import math
 import random
+import re
 
 import pytest
 
@@ -57,7 +58,8 @@ def check(function, arguments):
     try:
         rows = function.call(arguments)
     except xlrel.InputError as error:
-        assert 0 < len(str(error)) < 1000
+        # A header that a message suggests must spell out the cell's whole text.
+        assert 0 < len(re.sub(r"(.)\1{99,}", "", str(error))) < 1000
         return
     assert len({len(row) for row in rows}) == 1
     for cell in (cell for row in rows for cell in row):

@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import random
+import re
 from pathlib import Path
 from unittest.mock import patch
 
@@ -132,3 +133,47 @@ def test_rich_text_among_the_shared_texts_is_read_whole():
 def test_a_damaged_sheet_is_refused(old, new):
     with pytest.raises(InputError, match="damaged"):
         cells_read(changed(old, new), True)
+
+
+def test_a_changed_sheet_reads_as_openpyxl_reads_it_or_is_refused_by_both():
+    rng, sound = random.Random(3), Package(changed("<v>50<", "<v>50.5<"), "")
+    xml = sound.text(SHEET)
+    start, end = xml.index("<sheetData>"), xml.index("</sheetData>")
+    places = [m.span() for m in re.finditer(r'(?<=[">])[^<>"]*(?=[<"])|<[^<>]+>', xml)]
+    places = [span for span in places if start < span[0] < end]
+    pieces = [
+        *(
+            "",
+            "0",
+            "-1",
+            "2",
+            "1e400",
+            " 3 ",
+            "1_0",
+            "nan",
+            "A1",
+            "b2",
+            "C9",
+            "A0",
+            "AAAA1",
+            "&amp;",
+        ),
+        *("s", "b", "e", "str", "inlineStr", "<v/>", "<v>1</v>", "<f>1</f>", '<c r="C1"/>'),
+        *('<row r="9"/>', '<row r="0"/>', "<is><t>x</t></is>", '<c r="B7">', '<c r="B2" t="b">'),
+    ]
+
+    def outcome(data, quickly):
+        try:
+            return repr(cells_read(data, quickly))
+        except InputError:
+            return "refused"
+
+    plain = 0
+    for _ in range(60):
+        first, last = rng.choice(places)
+        text = xml[:first] + rng.choice(pieces) + xml[last:]
+        data = sound.repacked({SHEET: text})
+        quick = outcome(data, True)
+        assert quick == outcome(data, False), text[start:]
+        plain += quick != "refused" and is_plain(data)
+    assert plain > 10

@@ -118,7 +118,9 @@ def check_units(fleet: Fleet) -> None:
     if units > MOST_UNITS:
         raise LimitError(
             phrase(
-                "{units:,.0f} units are over the limit of {most:,}.", units=units, most=MOST_UNITS
+                "{units:,.0f} units are over the limit of {most:,}. Group small units.",
+                units=units,
+                most=MOST_UNITS,
             )
         )
 

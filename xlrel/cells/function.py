@@ -329,7 +329,10 @@ class CellFunction:
             ) from None
         if arrays[0].size > MOST_SWEEP_CELLS:
             raise LimitError(
-                phrase("A range of numbers can have {most:,} cells at most.", most=MOST_SWEEP_CELLS)
+                phrase(
+                    "A range of numbers can have {most:,} cells at most. Use fewer cells.",
+                    most=MOST_SWEEP_CELLS,
+                )
             )
         rows: Rows = [[] for _ in range(len(arrays[0]))]
         deadline = time.monotonic() + MOST_SWEEP_SECONDS

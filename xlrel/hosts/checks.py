@@ -62,7 +62,9 @@ def import_check(what: str) -> Diagnosis:
     try:
         done = subprocess.run(command, capture_output=True, timeout=MOST_SECONDS, check=False)
     except (OSError, subprocess.TimeoutExpired) as error:
-        return Diagnosis(claim, False, f"It did not run: {error}")
+        return Diagnosis(
+            claim, False, f"It did not run: {error}. Close busy programs and try again."
+        )
     said = "".join(done.stderr.decode(errors="replace").strip().splitlines()[-1:])
     remedy = f"{said}. Install what is missing with pip; add-ins do not read PYTHONPATH."
     return Diagnosis(claim, not done.returncode, remedy)

@@ -44,10 +44,15 @@ class Chain:
                     "A chain can have {most:,} states at most. Merge like ones.", most=MOST_STATES
                 )
             )
-        values = vector("The rates", rates, 0, MOST_RATE)
-        if ((values > 0) & (values < 1 / MOST_RATE)).any() or not names:
+        values = vector("The rates", rates, 0)
+        if ((values > 0) & (values < 1 / MOST_RATE) | (values > MOST_RATE)).any() or not names:
             raise InputError(
-                phrase("A chain needs states, and rates of 0 or from {most:g}.", most=1 / MOST_RATE)
+                phrase(
+                    "A chain needs states, and rates of 0 or from {least:g} to {most:g}. Change "
+                    "the unit of time.",
+                    least=1 / MOST_RATE,
+                    most=MOST_RATE,
+                )
             )
         first, second = (
             vector("The states", ends, 0, len(names) - 1, len(values)).astype(np.intp)

@@ -120,7 +120,9 @@ def local_cluster(count: int) -> Any:
     from distributed import LocalCluster
 
     if not 1 <= count <= MOST_WORKERS:
-        raise InputError(f"--workers: give a number from 1 to {MOST_WORKERS}.")
+        raise InputError(
+            f"--workers: give a number from 1 to {MOST_WORKERS}. For more, use --scheduler."
+        )
     # Even with no dashboard the scheduler serves a few pages, by default on every interface.
     pages = {"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"}
     return LocalCluster(

@@ -93,7 +93,7 @@ class Grid:
             return cls([[clean(value) or None]])
         if (tail := _float_tail(value, data)) is not None:
             head = cls.of(value[: -tail.shape[1]])  # type: ignore[index]
-            if head.width == len(tail) and tail.size <= MOST_CELLS:
+            if head.width == len(tail):
                 grid = cls(list(map(_FloatColumn, head.columns, tail)))
                 vars(grid).update(types=[types | {float} for types in head.types], float_tail=tail)
                 return grid
@@ -221,7 +221,7 @@ def _float_tail(rows: object, data: bytes | None) -> Floats | None:
     last = rows[-1]
     if type(last) not in (list, tuple) or set(map(type, last)) != {float}:
         return None
-    if (data := data or marshalled(rows)) is None:
+    if len(rows) * len(last) > MOST_CELLS or (data := data or marshalled(rows)) is None:
         return None
     top = _HEAD_ROWS
     while top > 1 and _is_like(rows[top - 1], last):

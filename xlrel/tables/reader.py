@@ -13,6 +13,7 @@ from xlrel.tables.body import data_rows, totals_error
 from xlrel.tables.doubts import UnclearError, ignored
 from xlrel.tables.grid import Cell, Grid, is_error
 from xlrel.tables.headers import (
+    MOST_TITLE_ROWS,
     Heading,
     find_header,
     missing_column,
@@ -72,7 +73,7 @@ def _read(source: object, schema: Schema, label: str, allow_empty: bool, arrange
         _refuse_near_twins(table, schema.same_names)
         return schema.arrange(table) if arrange and schema.arrange and len(table) else table
 
-    top = find_header(grid, schema)
+    top = known_top = find_header(grid, schema)
     if top is None and (top := _header_of_words(grid, schema)) is None:
         return finish(table_under(label, grid, _by_position(grid, schema, label), [], range(0)))
     header, start = header_at(grid, top)
@@ -89,6 +90,8 @@ def _read(source: object, schema: Schema, label: str, allow_empty: bool, arrange
             if table.headings[name].column.choices:
                 table.choices(name, "")
     except InputError as error:
+        if known_top is None:
+            _refuse_header_far_down(grid, schema, label)
         if not roles.doubts:
             raise
         # All doubts at once, so that the user need follow the message only once.
@@ -96,6 +99,22 @@ def _read(source: object, schema: Schema, label: str, allow_empty: bool, arrange
     if roles.doubts:
         raise UnclearError(place, roles.doubts, header)
     return table
+
+
+def _refuse_header_far_down(grid: Grid, schema: Schema, label: str) -> None:
+    for start in range(MOST_TITLE_ROWS, min(grid.height, 20 * MOST_TITLE_ROWS), MOST_TITLE_ROWS):
+        if (
+            top := find_header(grid.part(slice(start, start + MOST_TITLE_ROWS)), schema)
+        ) is not None:
+            raise InputError(
+                phrase(
+                    "{label}, row {row}: this seems to be the header, but it must be in the first "
+                    "{most} rows. Select only the table.",
+                    label=label,
+                    row=grid.first_row + start + top,
+                    most=MOST_TITLE_ROWS,
+                )
+            )
 
 
 def _header_of_words(grid: Grid, schema: Schema) -> int | None:

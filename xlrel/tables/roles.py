@@ -7,6 +7,7 @@ look for is declared with each table, as the spellings and looks of its columns 
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from xlrel.errors import InputError
@@ -54,7 +55,9 @@ class Roles:
             {
                 j: h
                 for j, h in misfits.items()
-                if j in self._free and h.column.name not in self._filled and not h.column.ambiguous
+                if j in self._free
+                and h.column.name not in self._filled
+                and (not h.column.ambiguous or _is_spoilt(h, self._free[j]))
             }
         )
         # A header says more of what a column is than its values do, so it is asked about first.
@@ -229,6 +232,15 @@ def _fits(heading: Heading, values: Values) -> bool:
         texts = (name_of(cell) for cell in values.distinct[:100] if not is_error(cell))
         return None not in meanings(column, heading.remark, texts).values()
     return column.look is None or column.look(values) or not values.distinct
+
+
+def _is_spoilt(heading: Heading, values: Values) -> bool:
+    """Whether it holds an error, or would fit but for some cells that are no numbers from 0."""
+    sound = {row for row, number in zip(values.rows, values.by_row, strict=True) if number >= 0}
+    rest = [cell if row in sound else None for row, cell in enumerate(values.column)]
+    return any(map(is_error, values.distinct)) or (
+        bool(sound) and _fits(heading, replace(values, column=rest))
+    )
 
 
 def check_units(headings: dict[int, Heading], place: str) -> None:

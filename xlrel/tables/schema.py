@@ -103,7 +103,8 @@ class Column:
     pattern of words that also mean it.
 
     A column whose values do not have this `look`, or are not among the choices, is free for another
-    role. If it finds none, it is read as this one after all, unless the name is `ambiguous`.
+    role. If it finds none, it is read as this one after all, unless the name is `ambiguous` and
+    the fault is more than a few spoilt cells.
     """
 
     name: str

@@ -227,7 +227,7 @@ def one_to_a_row(table: Table, column: str) -> Table:
     if times.sum() > max(MOST_REPEATED_ROWS, len(table)):
         raise LimitError(
             phrase(
-                "{label}, {column}: it adds up to over {most:,}.",
+                "{label}, {column}: it adds up to over {most:,}. Merge like ones into larger ones.",
                 label=table.label,
                 column=table.named(column),
                 most=MOST_REPEATED_ROWS,

@@ -39,7 +39,8 @@ def read_bytes(path: Path) -> bytes:
         if path.is_file() and path.stat().st_size > MOST_UNPACKED_BYTES:
             raise LimitError(
                 phrase(
-                    "{path}: the file is over {most} MB.",
+                    "{path}: the file is over {most} MB. "
+                    "Copy the input tables to a workbook of their own.",
                     path=path,
                     most=MOST_UNPACKED_BYTES // 10**6,
                 )

@@ -154,7 +154,10 @@ def _grid(saved: Iterable[list[Cell]], name: str) -> Grid:
         if row and widest * len(rows) > MOST_CELLS:
             raise LimitError(
                 phrase(
-                    "The sheet {name} has over {most:,} cells in use.", name=name, most=MOST_CELLS
+                    "The sheet {name} has over {most:,} cells in use. "
+                    "Copy only the table to a new sheet.",
+                    name=name,
+                    most=MOST_CELLS,
                 )
             )
     while rows and not rows[-1]:

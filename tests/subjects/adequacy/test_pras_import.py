@@ -1,4 +1,6 @@
+import copy
 import itertools
+import random
 import sys
 
 import numpy as np
@@ -7,7 +9,10 @@ import pytest
 from tests.subjects.adequacy import pras_files as pras
 from tests.subjects.adequacy.pras_files import FIRM, interface, line, store, unit
 from tests.support import columns, command, near, sheet_rows
+from xlrel import InputError
+from xlrel.studies.importing import Options
 from xlrel.studies.study import read_inputs, run_kinds
+from xlrel.subjects.adequacy.importers.pras.workbook import convert
 
 h5py = pytest.importorskip("h5py")
 
@@ -221,6 +226,33 @@ def test_foreign_and_damaged_files_are_refused(tmp_path):
     with h5py.File(path, "w") as file:
         file["temperature"] = [1, 2]
     assert "no PRAS system" in refusal(path)
+
+
+def test_any_odd_figure_or_attribute_is_imported_or_refused(tmp_path):
+    rng = random.Random(1)
+    at_the_grid = dict.fromkeys(("inflow", "gridwithdrawalcapacity", "gridinjectioncapacity"), 3)
+    sound = pras.TEST_3 | {
+        "generatorstorages": [store(10) | at_the_grid],
+        "demandresponses": [pras.response(5, 10, 2)],
+    }
+    numbers = [0, 1, -1, 0.5, 5e-324, 1e-17, 1e308, 2**63 - 1, np.inf, np.nan]
+    outcomes = set()
+    for _ in range(30):
+        system = copy.deepcopy(sound) | {"attributes": {}}
+        for group in rng.sample(sorted(system), 2):
+            entry = system[group][0] if isinstance(system[group], list) else system[group]
+            name = rng.choice([*entry] or [*pras.ATTRIBUTES])
+            odd = rng.choice([rng.choice(numbers), [rng.choice(numbers), rng.choice(numbers)]])
+            entry[name] = np.broadcast_to(odd, 2) if group == "loads" else odd
+            if isinstance(sound.get(group), list) and isinstance(sound[group][0][name], str):
+                entry[name] = rng.choice(["", "A", "=1+1", "\x01", "я" * 60])
+        try:
+            convert(pras.write(tmp_path / "a.pras", **system), Options())
+        except InputError:
+            outcomes.add("refused")
+        else:
+            outcomes.add("imported")
+    assert outcomes == {"refused", "imported"}
 
 
 @pytest.mark.parametrize("kind", ["group", "dataset", "soft", "raw", "virtual"])

@@ -95,7 +95,8 @@ class AreaImbalances:
         if not self.reach + normal.REACH * sum(self.load_sds) <= MOST_MEGAWATTS:
             raise InputError(
                 phrase(
-                    "Loads and capacities must add up to under {most:g} MW.", most=MOST_MEGAWATTS
+                    "Loads and capacities must add up to under {most:g} MW. Use larger units.",
+                    most=MOST_MEGAWATTS,
                 )
             )
         if not np.isfinite(self.hours.sum() * (1 + self.reach)):

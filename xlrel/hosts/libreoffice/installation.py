@@ -109,7 +109,10 @@ class LibreOffice:
                 check=False,
             )
         except (OSError, subprocess.TimeoutExpired) as error:
-            raise InputError(f"LibreOffice's {name} did not run to its end: {error}") from None
+            raise InputError(
+                f"LibreOffice's {name} did not run to its end: {error}. Close LibreOffice and try "
+                "again."
+            ) from None
 
     def _unopkg(self, verb: str, *arguments: str) -> subprocess.CompletedProcess[str]:
         # It lets root install only for all users.

@@ -40,7 +40,8 @@ class Page:
             if self.width * max(row + 1, len(self.rows)) > MOST_CELLS or row >= 2**24:
                 raise LimitError(
                     phrase(
-                        "The sheet {name} has over {most:,} cells in use.",
+                        "The sheet {name} has over {most:,} cells in use. "
+                        "Copy only the table to a new sheet.",
                         name=self.name,
                         most=MOST_CELLS,
                     )

@@ -60,7 +60,7 @@ class Months(Argument):
         text = ",".join(name_of(cell) for _, _, cell in grid.filled())
         spans = re.sub(r"\s*(?:[-–—:]|\.\.|\bto\b|\bпо\b)\s*", "-", text.casefold())
         months = set[int]()
-        for span in filter(None, re.split(r"[,;\s]+", spans)):
+        for span in re.findall(r"[^,;\s]+", spans) or [spans]:
             ends = [_MONTHS.get(end.rstrip("."), 0) for end in span.split("-")]
             if len(ends) > 2 or not all(ends):
                 raise InputError(

@@ -289,7 +289,7 @@ def failure_times_of(table: Table) -> Floats:
     if (failures := table.numbers("Count", 1)).sum() > MOST_GROWTH_FAILURES:
         raise LimitError(
             phrase(
-                "{label}, Count: it adds up to over {most:,}.",
+                "{label}, Count: it adds up to over {most:,} failures. Check Count.",
                 label=table.label,
                 most=MOST_GROWTH_FAILURES,
             )

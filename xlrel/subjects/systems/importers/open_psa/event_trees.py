@@ -99,7 +99,8 @@ class EventTrees:
             self._steps += 1
             if self._steps > MOST_STEPS:
                 cause = phrase(
-                    "{name}: its branches form a loop, or have too many paths.",
+                    "{name}: its branches form a loop, or have too many paths. "
+                    "Open the loop, or split the model.",
                     name=quoted(tree.key),
                 )
                 raise LimitError(cause)

@@ -133,7 +133,9 @@ class Expressions:
             except ValueError:
                 owner.refuse(phrase("{text} is not a number.", text=quoted(text)))
         elif depth > MOST_DEPTH:
-            owner.refuse(phrase("its parameters form a loop, or are nested too deeply."))
+            owner.refuse(
+                phrase("its parameters form a loop, or are nested too deeply. Give a number.")
+            )
         elif tag == "parameter":
             found = self._parameter(part, owner, depth + 1, hours)
         elif tag == "bool":
