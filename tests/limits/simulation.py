@@ -1,5 +1,6 @@
 """Past the limits of simulation."""
 
+import operator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -29,10 +30,10 @@ def errors_off_the_exact_risk():
     return abs(found - call("REL_AREAS", *tables, "LOLP")) / error
 
 
-def credit(years):
+def credit():
     units = [HEADER, *[[100, 0.1, 5]] * 3]
     added = [["Power", "Energy", "FOR", "MTTR"], [50, 100, 0.5, 50]]
-    return call("REL_ELCC", units, [220, 290] * 6, None, "EENS", added_storage=added, years=years)
+    return call("REL_ELCC", units, [220, 290] * 6, None, "EENS", added_storage=added, years=100)
 
 
 def study_with_workers(count):
@@ -71,8 +72,10 @@ JOBS = {
             lowered=1,
         ),
         "adequacy.simulation.credit.MOST_ERROR": Refusal(
-            "Noise hides", "more years", lambda: credit(200), lowered=0.001
+            "Noise hides", "more years", credit, lowered=0.001
         ),
+        "adequacy.simulation.replays.MOST_LOG_BYTES": Fallback(credit, operator.eq, lowered=0),
+        "adequacy.simulation.replays.MOST_LOGGED_YEARS": Fallback(credit, operator.eq, lowered=0),
         "probability.sampling.MOST_TRIALS": Refusal(
             "100,000,000 trials", "Weight",
             lambda: call("REL_SAMPLE", RARE, 0.5, "probability", 1e8 + 1),

@@ -16,8 +16,6 @@ SUBJECTS = ["files", "adequacy", "areas", "simulation", "life", "systems", "pipe
 # These choose between methods with the same answer, or thin what a sheet shows and say so there.
 UNSTATED = {
     "adequacy.outage_table.MOST_SCATTERED_STATES",
-    "adequacy.simulation.replays.MOST_LOG_BYTES",
-    "adequacy.simulation.replays.MOST_LOGGED_YEARS",
     "adequacy.simulation.states.MOST_ROWS_BY_SETS",
     "cells.cache.MOST_ENTRIES",
     "probability.lattice.MOST_DECIMALS",
