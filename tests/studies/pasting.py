@@ -151,7 +151,7 @@ PASTES = {
         {"Area loads": 168, "Profiles": 168, "Units": 7, "Storage": 1},
         {"Capacity credit": (5, 4), "By area": (3, 3)},
         shortened={"Area loads": 336, "Profiles": 336},
-        settings={"Weather years": 1, "Years": 200, "Load scale": 1.25},
+        settings={"Weather years": 1, "Years": 200, "Load scale": 1.25, "Target LOLE days": 0.5},
     ),
     "probability-series": Paste(
         {},
