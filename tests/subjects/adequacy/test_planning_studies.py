@@ -9,6 +9,7 @@ from xlrel.errors import InputError, LimitError
 from xlrel.sheets.calls import Call
 from xlrel.studies.catalogue import find_workbook
 from xlrel.studies.study import run_study
+from xlrel.subjects.adequacy.studies import samples
 
 HEADER = ["Name", "Area", "Capacity", "FOR", "MTTR"]
 ONE = {
@@ -76,6 +77,16 @@ def test_a_forecast_error_is_taken_in_seven_steps_and_in_one_way_only(studied):
     assert figures(studied(ONE, {"Forecast error": "10%"}))["EENS"] == near(eens)
     with pytest.raises(InputError, match="in one way only"):
         studied(TWO, {"Forecast error": 0.1, "Load SD": 5})
+
+
+@pytest.mark.parametrize("settings", [{}, {"Years": 2}])
+def test_optional_sheets_may_have_only_their_headers(studied, settings):
+    headers = {"Profiles": [["A wind (MW)"]], "Demand response": [samples.RESPONSE_HEADER]}
+    for sheets in (samples.NO_CHANGES, samples.NO_STEPS, samples.NO_INFLOWS, samples.NO_COSTS):
+        headers |= {schema.name: rows for schema, rows in sheets.items()}
+    report = studied(TWO | headers, settings)
+    assert figures(report) == figures(studied(TWO, settings))
+    assert "Not used" not in " ".join(report.notes)
 
 
 def test_what_has_no_effect_is_named(studied):

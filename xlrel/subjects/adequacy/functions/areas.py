@@ -38,7 +38,7 @@ from xlrel.subjects.adequacy.tables.imbalances import (
     balances_of,
     imbalances_of,
 )
-from xlrel.subjects.adequacy.tables.profiles import PROFILES
+from xlrel.subjects.adequacy.tables.profiles import PROFILES, unless_unfilled
 from xlrel.subjects.adequacy.tables.ties import TIES, area_numbers, circuits_of
 from xlrel.tables.grid import Grid
 from xlrel.tables.schema import POSITIVE
@@ -81,7 +81,7 @@ Profiles = Annotated[
     Range(
         "Wind and solar output in MW, to take off the loads: a column for each area, headed "
         "by its name. Default: none.",
-        lambda g, _: g,
+        unless_unfilled,
         PROFILES,
     ),
 ]

@@ -18,7 +18,7 @@ from xlrel.subjects.adequacy.functions.simulation_results import SIMULATED, Simu
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS
 from xlrel.subjects.adequacy.tables.demand_response import DEMAND_RESPONSE
 from xlrel.subjects.adequacy.tables.inflows import INFLOWS, Inflows, read_inflows
-from xlrel.subjects.adequacy.tables.profiles import PROFILES
+from xlrel.subjects.adequacy.tables.profiles import PROFILES, unless_unfilled
 from xlrel.subjects.adequacy.tables.storage import STORAGE
 from xlrel.subjects.adequacy.tables.ties import TIES, area_numbers
 from xlrel.subjects.series.functions.estimates import Seed
@@ -162,7 +162,7 @@ def simulate(
         Range(
             "Wind and solar output in MW, to take off the loads: a column for each area, "
             "headed by its name. Default: none.",
-            _as_given,
+            unless_unfilled,
             PROFILES,
         ),
     ] = None,

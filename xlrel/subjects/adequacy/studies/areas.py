@@ -50,6 +50,7 @@ from xlrel.subjects.adequacy.studies.power_system import (
 )
 from xlrel.subjects.adequacy.studies.sharing import CHARTED, UNDER_THE_RULE, Sharing
 from xlrel.subjects.adequacy.studies.targets import against_peak, targets
+from xlrel.subjects.adequacy.tables.area_costs import AREA_COSTS
 from xlrel.subjects.adequacy.tables.areas import AREA_LOADS, is_by_area, named_areas
 from xlrel.subjects.adequacy.tables.load import LOAD
 from xlrel.subjects.adequacy.tables.profiles import PROFILES
@@ -299,7 +300,8 @@ def _sweep(given: OnTemplate, sender: Term, receiver: Term) -> Iterator[AnyBlock
     systems = [_arguments(given) | {"ties": Cells([tie])} for tie in ties]
 
     def risks(index: str, area: Term | None = None) -> Cells:
-        return column_of(REL.AREAS(**system, area=area)[index] for system in systems)
+        shared = {"rule": given.setting(settings.RULE), "area_costs": given.table(AREA_COSTS)}
+        return column_of(REL.AREAS(**system, **shared, area=area)[index] for system in systems)
 
     def value(step: int) -> Term:
         """Each way has a hidden cell, as both calls are too long for one formula."""

@@ -52,7 +52,9 @@ def each_credit(run: Call, index: Term) -> Iterator[AnyBlock]:
         about=phrase(
             "The extra load that each resource carries with no rise in risk (ELCC), when all the "
             "others are there already. So the credits need not add up to that of all together."
-        ),
+        )
+        + " "
+        + phrase("A row named after an area is its column of Profiles."),
         heading=phrase("Capacity credit of each resource (MW)"),
         headline=5,
         finish=with_units(Power="MW", ELCC="MW"),

@@ -67,6 +67,11 @@ class Profile:
         return matched(self.output, self.axis, axis_of_load(load), self.label, load_label)
 
 
+def unless_unfilled(grid: Grid, _: str) -> Grid | None:
+    """A table that has only its header, as in a template, is none."""
+    return None if is_unfilled(grid) else grid
+
+
 def read_profiles(source: object, label: str) -> Profile:
     """The output of all columns together."""
     grid = Grid.of(source).trimmed()
