@@ -132,11 +132,12 @@ def test_no_row_is_riskier_than_its_bound(name):
     assert np.median(bounds[:, 0]) < 1
 
 
-def test_states_that_cannot_show_are_not_convolved(monkeypatch):
+@pytest.mark.parametrize("area", [None, "A", "D"])
+def test_states_that_cannot_show_are_not_convolved(area, monkeypatch):
     def solved():
         chain = drawn([(a, a + 1, 20, 20, 0) for a in range(5)], 60, 100, 1.2).solved()
         with patch.object(stretches, "convolved", side_effect=convolved) as spy:
-            return chain.risk().eens, sum(len(call.args[2]) for call in spy.call_args_list)
+            return chain.risk(area).eens, sum(len(call.args[2]) for call in spy.call_args_list)
 
     eens, rows = solved()
     monkeypatch.setattr(distributions.RowBatch, "_floor", lambda _, whole, low, *rest: low)

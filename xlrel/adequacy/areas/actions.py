@@ -24,7 +24,8 @@ from xlrel.probability.arrays import Floats, floats
 class Actions:
     """With `spare_only`, areas offer their surplus but ask for nothing.
 
-    With `deficits_only`, an action may be too low in states that can hardly lead to any deficit.
+    With `deficits_only`, an action may be too low in states that can hardly lead to a deficit:
+    of the area `only_of`, or else of any.
     """
 
     system: AreaImbalances
@@ -32,6 +33,7 @@ class Actions:
     batch: RowBatch
     spare_only: bool = False
     deficits_only: bool = False
+    only_of: int | None = None
 
     def on(
         self, root: int, barred: TieBlock | None = None, most: float = np.inf
@@ -109,7 +111,7 @@ class Actions:
     def _chernoff(self) -> Chernoff:
         loads = self.system.distinct[0][self.batch.rows]
         self.batch.meter.spend(100 * PASS * loads.size, loads.size, 20 * CALL * loads.shape[1])
-        return Chernoff(self.system, self.layout, loads)
+        return Chernoff(self.system, self.layout, loads, self.only_of)
 
     def _worth(self, block: TieBlock | None, entry: int) -> tuple[Floats, Floats]:
         tilts, logs = self._chernoff.tilts, self._chernoff.worth(block, entry)
@@ -129,7 +131,9 @@ def system_deficit(system: AreaImbalances, batch: RowBatch) -> Floats:
 def area_deficit(system: AreaImbalances, area: int, rule: Rule, batch: RowBatch) -> Floats:
     """The probability or the mean of one area's deficit, or with no tally both, in two columns."""
     tally, batch = batch.tally, replace(batch, tally="nothing")
-    actions = Actions(system, system.layout, batch, rule == "first", deficits_only=True)
+    actions = Actions(
+        system, system.layout, batch, rule == "first", deficits_only=True, only_of=area
+    )
     # What one block asks can be met from another, so only a lone block's request is idle.
     blocks = system.layout.blocks_at[area]
     arriving = actions.on(area, most=0 if len(blocks) == 1 else np.inf)

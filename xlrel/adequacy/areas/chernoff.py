@@ -28,10 +28,15 @@ def has_bounds(system: AreaImbalances) -> bool:
 
 
 class Chernoff:
-    """For some rows of `loads`. All means are by tilt and row, and may be infinite."""
+    """For some rows of `loads`. All means are by tilt and row, and may be infinite.
 
-    def __init__(self, system: AreaImbalances, layout: BlockTree, loads: Floats) -> None:
-        self.layout, self.loads, self.laws = layout, loads, system.laws
+    `worth` is for the deficit of one `area`, which needs a set that holds it, or else for any.
+    """
+
+    def __init__(
+        self, system: AreaImbalances, layout: BlockTree, loads: Floats, area: int | None = None
+    ) -> None:
+        self.layout, self.loads, self.laws, self.area = layout, loads, system.laws, area
         sd = max(np.sqrt(sum(law.variance for law in system.laws)), system.slack)
         self.tilts = np.geomspace(1, 16 * np.sqrt(len(system.laws)), _TILTS)[:, None] / sd
         self._beyond: dict[tuple[TieBlock, int], Floats] = {}
@@ -66,20 +71,23 @@ class Chernoff:
         if block is None:
             return floats(np.log(self._own[entry]))
         (corridor,) = block.corridors
-        states = corridor.capacities(entry)
+        states = corridor.capacities(entry) if self.area is None else []
         failed = (p * np.exp(-self.tilts * c) for p, c in states if c < corridor.most(entry))
-        self._pass(self._outward)
+        if not self._beyond:
+            for root in self.layout.roots if self.area is None else [self.area]:
+                self._pass_both_ways(root)
         return floats(np.log(sum(failed, self._within(entry, block))))
 
-    @cached_property
-    def _outward(self) -> Iterator[tuple[int, TieBlock]]:
-        """Every way into a block that leads on to another, each after those that it needs."""
-        for root in self.layout.roots:
-            blocks = self.layout.outwards(root)
-            yield from reversed(blocks)
-            for entry, block in blocks:
-                onward = (a for a in block.areas if len(self.layout.blocks_at[a]) > 1)
-                yield from ((area, block) for area in onward if area != entry)
+    def _pass_both_ways(self, root: int) -> None:
+        blocks = self.layout.outwards(root)
+        self._pass(reversed(blocks))
+        for entry, block in blocks:
+            held = [] if self.area is None else [entry]
+            for area in (
+                a for a in block.areas if a != entry and len(self.layout.blocks_at[a]) > 1
+            ):
+                free = [other for other in block.areas if other not in (area, *held)]
+                self._beyond[block, area] = floats(sum(self._sets(block, held, free, area)))
 
     @cached_property
     def _own(self) -> list[Floats]:

@@ -12,7 +12,7 @@ from xlrel.adequacy.areas.budget import WorkMeter
 from xlrel.adequacy.areas.chernoff import Chernoff, has_bounds
 from xlrel.adequacy.areas.layout import BlockTree
 from xlrel.adequacy.areas.system import AreaImbalances
-from xlrel.probability.arrays import Floats, floats
+from xlrel.probability.arrays import Floats, floats, ratio
 from xlrel.probability.series import ProbabilitySeries
 
 #: Rows that are skipped, and states that are dropped, each change a result by at most this share.
@@ -98,7 +98,7 @@ def total_of(
     def settle(queue: RowQueue[Floats], guess: bool = False) -> None:
         if queue in remaining:
             left, hours = remaining[queue], queue.system.distinct[1].sum() or 1
-            spare = tolerance * (left[0] if guess and len(left) and not total.any() else total)
+            spare = tolerance * (_hoped_for(total, left, queue.done) if guess else total)
             queue.stop = _count_above(left, spare)
             queue.allowance = float(
                 (spare / floats([1, queue.system.reach])[indices]).min() / hours
@@ -112,6 +112,15 @@ def total_of(
         rows[queue][batch.rows] = found = found.reshape(len(batch.rows), -1)
         total += queue.system.distinct[1][batch.rows] @ found
     return total, [rows[queue] for queue in queues]
+
+
+def _hoped_for(total: Floats, left: Floats, done: int) -> Floats:
+    """The sum if the rows to come are as near to their bounds as those so far; or their bounds."""
+    if not total.any():
+        return floats(left[:1].sum(axis=0))
+    if not 0 < done < len(left):
+        return total
+    return floats(total * np.fmax(ratio(left[0], left[0] - left[done]), 1))
 
 
 def _count_above(falling: Floats, limits: Floats) -> int:
