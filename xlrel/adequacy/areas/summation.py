@@ -154,12 +154,13 @@ class Summation:
         """A row for each item. It gives up as soon as it can tell that all would cost too much."""
         table = self._table = TableBudget(len(items), remedy, self.work)
         try:
-            rows = []
-            for item in items:
-                rows.append(row(item))
+            # The ends of a network cost the least, and would promise too much.
+            rows, middle = {}, len(items) // 2
+            for place in sorted(range(len(items)), key=lambda place: abs(place - middle)):
+                rows[place] = row(items[place])
                 table.done += 1
                 table.expect(self.work, 0, table.done)
-            return rows
+            return [rows[place] for place in range(len(items))]
         finally:
             self._table = None
 
