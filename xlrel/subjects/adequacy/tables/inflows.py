@@ -46,7 +46,7 @@ class Inflows:
 def read_inflows(source: object, label: str = INFLOWS.label) -> Inflows | None:
     """None for a table that has only its header, as in a template."""
     grid = Grid.of(source).trimmed()
-    if not grid.width or is_unfilled(grid):
+    if is_unfilled(grid):
         return None
     found = timed_columns(grid, label, INFLOWS, {})
     series = {j: values for j, values in found.series.items() if values.header or values.distinct}

@@ -167,7 +167,7 @@ def reading_of(grid: Grid, label: str) -> PlainLoad:
 def _is_plain(grid: Grid) -> bool:
     """Whether it is one column, bare or under a known name, in which nothing need be sought."""
     if grid.width != 1:
-        return not grid.width or is_unfilled(grid)
+        return is_unfilled(grid)
     first = grid.columns[0][0]
     heading = read_heading(first, LOAD) if isinstance(first, str) else None
     known = heading and heading.column.required and not heading.strange

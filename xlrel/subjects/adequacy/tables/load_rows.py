@@ -21,9 +21,11 @@ from xlrel.subjects.adequacy.tables.timed_load import (
     timed_load,
 )
 from xlrel.tables.account import Account
+from xlrel.tables.body import filled_rows
 from xlrel.tables.columns import AREA, HOURS
 from xlrel.tables.grid import Grid
 from xlrel.tables.headers import (
+    MOST_TITLE_ROWS,
     is_heading,
 )
 from xlrel.tables.labels import with_unit
@@ -44,9 +46,14 @@ ROW_COLUMNS = (
 
 
 def is_unfilled(grid: Grid) -> bool:
-    """Whether a table has at most its header, as in a template."""
+    """Whether a table has at most its header, as in a template, and perhaps titles and notes."""
     grid = grid.trimmed()
-    return grid.height <= 1 and all(cell is None or is_heading(cell) for cell in grid.row(0))
+    if grid.height > MOST_TITLE_ROWS or not grid.width:
+        return not grid.width
+    rows = filled_rows(grid, 0, dict.fromkeys(range(grid.width), HOURS), ())
+    cells = [[cell for cell in grid.row(row) if cell is not None] for row in rows]
+    under_titles = len(rows) < 2 or (rows[-1] - rows[-2] > 1 and max(map(len, cells[:-1])) == 1)
+    return under_titles and all(is_heading(cell) for row in cells for cell in row)
 
 
 NO_ROWS = Account([], 0, [], lambda: [["Load"]])

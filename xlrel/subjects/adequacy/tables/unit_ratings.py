@@ -61,7 +61,7 @@ class RatingsTable:
 def read_unit_ratings(source: object, label: str = UNIT_RATINGS.label) -> RatingsTable | None:
     """None for a table that has only its header, as in a template."""
     grid = Grid.of(source).trimmed()
-    if not grid.width or is_unfilled(grid):
+    if is_unfilled(grid):
         return None
     header = [name_of(cell) for cell in grid.row(unknown_header(grid) or 0) if cell is not None]
     named = {name_key(text): text for text in header if _HEADER.fullmatch(text)}
