@@ -82,7 +82,7 @@ class _Tables:
     def __init__(self, system: PrasSystem) -> None:
         self._system, self.work = system, Conversion(system.hours)
         self._listed: dict[Schema, list[Row]] = {UNITS: [], STORAGE: [], DEMAND_RESPONSE: []}
-        self._names = {schema: _Names(self.work, schema is STORAGE) for schema in self._listed}
+        self._names = {schema: _Names(self.work, heads=True) for schema in self._listed}
         self._names[AREA_LOADS] = _Names(self.work, len(system.groups["regions"]) > 1)
         self._timed: dict[Schema, dict[str, Floats]] = {UNIT_RATINGS: {}, INFLOWS: {}}
         groups = system.groups
