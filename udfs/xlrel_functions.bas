@@ -200,28 +200,28 @@ Public Function REL_OUTAGE_TABLE(units, Optional resolution, Optional model)
     REL_OUTAGE_TABLE = XlrelCall(Array("REL_OUTAGE_TABLE", units, resolution, model))
 End Function
 
-Public Function REL_ADEQUACY(units, load, Optional result, Optional load_sd, Optional maintenance, Optional load_scale, Optional resolution)
-    REL_ADEQUACY = XlrelCall(Array("REL_ADEQUACY", units, load, result, load_sd, maintenance, load_scale, resolution))
+Public Function REL_ADEQUACY(units, load, Optional result, Optional load_sd, Optional maintenance, Optional load_scale, Optional resolution, Optional unit_ratings, Optional summer)
+    REL_ADEQUACY = XlrelCall(Array("REL_ADEQUACY", units, load, result, load_sd, maintenance, load_scale, resolution, unit_ratings, summer))
 End Function
 
-Public Function REL_LOLP(units, load, Optional load_sd)
-    REL_LOLP = XlrelCall(Array("REL_LOLP", units, load, load_sd))
+Public Function REL_LOLP(units, load, Optional load_sd, Optional maintenance, Optional unit_ratings, Optional summer)
+    REL_LOLP = XlrelCall(Array("REL_LOLP", units, load, load_sd, maintenance, unit_ratings, summer))
 End Function
 
-Public Function REL_LOLE(units, load, Optional load_sd)
-    REL_LOLE = XlrelCall(Array("REL_LOLE", units, load, load_sd))
+Public Function REL_LOLE(units, load, Optional load_sd, Optional maintenance, Optional unit_ratings, Optional summer)
+    REL_LOLE = XlrelCall(Array("REL_LOLE", units, load, load_sd, maintenance, unit_ratings, summer))
 End Function
 
-Public Function REL_EENS(units, load, Optional load_sd)
-    REL_EENS = XlrelCall(Array("REL_EENS", units, load, load_sd))
+Public Function REL_EENS(units, load, Optional load_sd, Optional maintenance, Optional unit_ratings, Optional summer)
+    REL_EENS = XlrelCall(Array("REL_EENS", units, load, load_sd, maintenance, unit_ratings, summer))
 End Function
 
-Public Function REL_MAX_PEAK(units, load, target, Optional index, Optional load_sd, Optional maintenance, Optional resolution)
-    REL_MAX_PEAK = XlrelCall(Array("REL_MAX_PEAK", units, load, target, index, load_sd, maintenance, resolution))
+Public Function REL_MAX_PEAK(units, load, target, Optional index, Optional load_sd, Optional maintenance, Optional resolution, Optional unit_ratings, Optional summer)
+    REL_MAX_PEAK = XlrelCall(Array("REL_MAX_PEAK", units, load, target, index, load_sd, maintenance, resolution, unit_ratings, summer))
 End Function
 
-Public Function REL_FIRM_NEEDED(units, load, target, Optional index, Optional load_sd, Optional maintenance, Optional load_scale, Optional resolution)
-    REL_FIRM_NEEDED = XlrelCall(Array("REL_FIRM_NEEDED", units, load, target, index, load_sd, maintenance, load_scale, resolution))
+Public Function REL_FIRM_NEEDED(units, load, target, Optional index, Optional load_sd, Optional maintenance, Optional load_scale, Optional resolution, Optional unit_ratings, Optional summer)
+    REL_FIRM_NEEDED = XlrelCall(Array("REL_FIRM_NEEDED", units, load, target, index, load_sd, maintenance, load_scale, resolution, unit_ratings, summer))
 End Function
 
 Public Function REL_IMBALANCE(units, load)
@@ -236,8 +236,8 @@ Public Function REL_ADEQUACY_APPROX(units, load, Optional result, Optional load_
     REL_ADEQUACY_APPROX = XlrelCall(Array("REL_ADEQUACY_APPROX", units, load, result, load_sd, method, tail))
 End Function
 
-Public Function REL_OPTIMAL_RESERVE(capital_cost, annual_charge, unserved_cost, peak_hours, Optional result, Optional units, Optional load_sd, Optional method)
-    REL_OPTIMAL_RESERVE = XlrelCall(Array("REL_OPTIMAL_RESERVE", capital_cost, annual_charge, unserved_cost, peak_hours, result, units, load_sd, method))
+Public Function REL_OPTIMAL_RESERVE(capital_cost, annual_charge, unserved_cost, peak_hours, Optional result, Optional units, Optional load_sd, Optional method, Optional peak_load)
+    REL_OPTIMAL_RESERVE = XlrelCall(Array("REL_OPTIMAL_RESERVE", capital_cost, annual_charge, unserved_cost, peak_hours, result, units, load_sd, method, peak_load))
 End Function
 
 Public Function REL_HELP(Optional word)
@@ -260,12 +260,12 @@ Public Function REL_TRANSLATE(language, function_name, ParamArray arguments())
     REL_TRANSLATE = XlrelCall(Array("REL_TRANSLATE", language, function_name), arguments)
 End Function
 
-Public Function REL_AREAS(units, loads, Optional ties, Optional result, Optional area, Optional rule, Optional profiles, Optional load_scale, Optional cost, Optional resolution, Optional maintenance, Optional load_sd)
-    REL_AREAS = XlrelCall(Array("REL_AREAS", units, loads, ties, result, area, rule, profiles, load_scale, cost, resolution, maintenance, load_sd))
+Public Function REL_AREAS(units, loads, Optional ties, Optional result, Optional area, Optional rule, Optional profiles, Optional load_scale, Optional cost, Optional resolution, Optional maintenance, Optional load_sd, Optional area_costs, Optional unit_ratings, Optional summer)
+    REL_AREAS = XlrelCall(Array("REL_AREAS", units, loads, ties, result, area, rule, profiles, load_scale, cost, resolution, maintenance, load_sd, area_costs, unit_ratings, summer))
 End Function
 
-Public Function REL_TIE_FLOW(units, loads, ties, sender, receiver, Optional result, Optional profiles, Optional load_scale, Optional resolution, Optional maintenance, Optional load_sd)
-    REL_TIE_FLOW = XlrelCall(Array("REL_TIE_FLOW", units, loads, ties, sender, receiver, result, profiles, load_scale, resolution, maintenance, load_sd))
+Public Function REL_TIE_FLOW(units, loads, ties, sender, receiver, Optional result, Optional profiles, Optional load_scale, Optional resolution, Optional maintenance, Optional load_sd, Optional unit_ratings, Optional summer)
+    REL_TIE_FLOW = XlrelCall(Array("REL_TIE_FLOW", units, loads, ties, sender, receiver, result, profiles, load_scale, resolution, maintenance, load_sd, unit_ratings, summer))
 End Function
 
 Public Function REL_IMBALANCE_AREAS(imbalances, Optional ties, Optional result, Optional area, Optional rule, Optional resolution)
@@ -436,6 +436,10 @@ Public Function REL_MTBF_TEST_TIME(mtbf, confidence, Optional failures)
     REL_MTBF_TEST_TIME = XlrelCall(Array("REL_MTBF_TEST_TIME", mtbf, confidence, failures))
 End Function
 
+Public Function REL_LOAD_BINS(law, low, high, resolution, Optional tails)
+    REL_LOAD_BINS = XlrelCall(Array("REL_LOAD_BINS", law, low, high, resolution, tails))
+End Function
+
 Public Function REL_LOAD_NORMAL(mean, sd, low, high, resolution, Optional tails)
     REL_LOAD_NORMAL = XlrelCall(Array("REL_LOAD_NORMAL", mean, sd, low, high, resolution, tails))
 End Function
@@ -444,8 +448,8 @@ Public Function REL_LOAD_TWO_LEVEL(base, peaks, Optional peak_hours, Optional cy
     REL_LOAD_TWO_LEVEL = XlrelCall(Array("REL_LOAD_TWO_LEVEL", base, peaks, peak_hours, cycle_hours, load_factor))
 End Function
 
-Public Function REL_LOAD_CYCLE(steps, Optional rule)
-    REL_LOAD_CYCLE = XlrelCall(Array("REL_LOAD_CYCLE", steps, rule))
+Public Function REL_LOAD_CYCLE(steps, Optional rule, Optional resolution)
+    REL_LOAD_CYCLE = XlrelCall(Array("REL_LOAD_CYCLE", steps, rule, resolution))
 End Function
 
 Public Function REL_LOAD_SERIES(load)
@@ -454,6 +458,10 @@ End Function
 
 Public Function REL_LOAD_DURATION(load, Optional points)
     REL_LOAD_DURATION = XlrelCall(Array("REL_LOAD_DURATION", load, points))
+End Function
+
+Public Function REL_LOAD_UNCERTAINTY(share)
+    REL_LOAD_UNCERTAINTY = XlrelCall(Array("REL_LOAD_UNCERTAINTY", share))
 End Function
 
 Public Function REL_NET_LOAD(load, ParamArray profiles())
@@ -604,6 +612,10 @@ Public Function REL_STANDBY(law, spares, Optional idle_rate)
     REL_STANDBY = XlrelCall(Array("REL_STANDBY", law, spares, idle_rate))
 End Function
 
+Public Function REL_SUM(ParamArray laws())
+    REL_SUM = XlrelCall(Array("REL_SUM"), laws)
+End Function
+
 Public Function REL_SHARED_SPARES(law, working, spares, Optional idle_rate)
     REL_SHARED_SPARES = XlrelCall(Array("REL_SHARED_SPARES", law, working, spares, idle_rate))
 End Function
@@ -704,16 +716,16 @@ Public Function REL_SAMPLE_SERIES(series, Optional trials, Optional method, Opti
     REL_SAMPLE_SERIES = XlrelCall(Array("REL_SAMPLE_SERIES", series, trials, method, seed, rare))
 End Function
 
-Public Function REL_ELCC(units, load, Optional added_units, Optional index, Optional added_profile, Optional added_storage, Optional result, Optional tolerance, Optional years, Optional seed, Optional storage, Optional weather_years, Optional maintenance, Optional load_sd)
-    REL_ELCC = XlrelCall(Array("REL_ELCC", units, load, added_units, index, added_profile, added_storage, result, tolerance, years, seed, storage, weather_years, maintenance, load_sd))
+Public Function REL_ELCC(units, load, Optional added_units, Optional index, Optional added_profile, Optional added_storage, Optional result, Optional tolerance, Optional years, Optional seed, Optional storage, Optional weather_years, Optional maintenance, Optional load_sd, Optional added_demand_response, Optional demand_response, Optional inflows, Optional unit_ratings, Optional summer)
+    REL_ELCC = XlrelCall(Array("REL_ELCC", units, load, added_units, index, added_profile, added_storage, result, tolerance, years, seed, storage, weather_years, maintenance, load_sd, added_demand_response, demand_response, inflows, unit_ratings, summer))
 End Function
 
-Public Function REL_EFC(units, load, Optional added_units, Optional index, Optional added_profile, Optional added_storage, Optional result, Optional tolerance, Optional years, Optional seed, Optional storage, Optional weather_years, Optional maintenance, Optional load_sd)
-    REL_EFC = XlrelCall(Array("REL_EFC", units, load, added_units, index, added_profile, added_storage, result, tolerance, years, seed, storage, weather_years, maintenance, load_sd))
+Public Function REL_EFC(units, load, Optional added_units, Optional index, Optional added_profile, Optional added_storage, Optional result, Optional tolerance, Optional years, Optional seed, Optional storage, Optional weather_years, Optional maintenance, Optional load_sd, Optional added_demand_response, Optional demand_response, Optional inflows, Optional unit_ratings, Optional summer)
+    REL_EFC = XlrelCall(Array("REL_EFC", units, load, added_units, index, added_profile, added_storage, result, tolerance, years, seed, storage, weather_years, maintenance, load_sd, added_demand_response, demand_response, inflows, unit_ratings, summer))
 End Function
 
-Public Function REL_SIMULATE(units, loads, Optional ties, Optional storage, Optional result, Optional years, Optional seed, Optional area, Optional rule, Optional method, Optional target_error, Optional profiles, Optional weather_years, Optional level, Optional maintenance, Optional load_scale, Optional load_sd, Optional credit_index, Optional tolerance)
-    REL_SIMULATE = XlrelCall(Array("REL_SIMULATE", units, loads, ties, storage, result, years, seed, area, rule, method, target_error, profiles, weather_years, level, maintenance, load_scale, load_sd, credit_index, tolerance))
+Public Function REL_SIMULATE(units, loads, Optional ties, Optional storage, Optional result, Optional years, Optional seed, Optional area, Optional rule, Optional method, Optional target_error, Optional profiles, Optional weather_years, Optional level, Optional maintenance, Optional load_scale, Optional load_sd, Optional credit_index, Optional tolerance, Optional demand_response, Optional inflows, Optional area_costs, Optional resource, Optional target, Optional target_index, Optional unit_ratings, Optional summer)
+    REL_SIMULATE = XlrelCall(Array("REL_SIMULATE", units, loads, ties, storage, result, years, seed, area, rule, method, target_error, profiles, weather_years, level, maintenance, load_scale, load_sd, credit_index, tolerance, demand_response, inflows, area_costs, resource, target, target_index, unit_ratings, summer))
 End Function
 
 Public Function REL_CENSORED(law, low, high, Optional result, Optional value, Optional probabilities, Optional method)
