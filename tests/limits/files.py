@@ -41,7 +41,7 @@ def import_of_a_pras_file(numbers):
         with h5py.File(pras_files.write(path, loads, {"timestep_count": steps}), "a") as file:
             del file["regions/load"]
             file["regions"].create_dataset("load", (steps, len(loads)), "i8", chunks=True)
-        commanded("import", path)
+        commanded("import", path, "-o", path.with_suffix(".xlsx"))
 
 
 def entries_kept_after_each_large_table():

@@ -88,7 +88,7 @@ def least_importance():
 def imported(*parts):
     with TemporaryDirectory() as folder:
         (path := Path(folder, "model.xml")).write_text(of("opsa-mef", *parts))
-        commanded("import", path)
+        commanded("import", path, "-o", path.with_suffix(".xlsx"))
 
 
 def nested(depth):
