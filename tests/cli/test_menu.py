@@ -225,7 +225,7 @@ CHAIN = {f"A{row}": (f"=A{row + 1}+1", "#DIV/0!") for row in range(1, 30)}
         ({"A1": ("=MY_OWN(1)/0", "#DIV/0!")}, "A1", "It divides by zero."),
         ({"A1": ("=A1+1", VALUE)}, "A1", "It depends on itself."),
         ({"A1": ("=rel_loel(1)", "#NAME?")}, "A1", "There is no function .*REL_LOLE.*"),
-        ({"A1": ("=REL_LOLP({100,0.1},1)", "#NAME?")}, "A1", ".*Choose xlrel > Mend formulas."),
+        ({"A1": ("=REL_LOLP({100,0.1},1)", "#NAME?")}, "A1", ".*Choose xlrel > Repair formulas."),
         ({"A1": ("=REL_LOLP({100,0.1},1)", VALUE)}, "A1", "xlrel finds no fault in this formula.*"),
         (
             {"A1:A4": ("=REL_OUTAGE_TABLE({100,0.1})", "Value"), "A4": ("=ARRAY", "#N/A")},

@@ -47,7 +47,7 @@ def answered(office, *answers):
 def test_the_menu_is_there_without_python(office):
     assert [label.rstrip("…") for label in office("menu_items")] == [
         *("New from template", "Import", "Run study on this workbook", "Save a copy with values"),
-        *("How was this table read?", "Why this error?", "Mend formulas"),
+        *("How was this table read?", "Why this error?", "Repair formulas"),
         *("Functions and help", "Check installation"),
     ]
     assert not office.pythons()
@@ -139,7 +139,7 @@ def test_formulas_are_mended(office):
     office("open")
     office("type", "A1", "=_xludf.REL_LOLP({100,0.1},50)")
     assert office("read", "A1") == [[["#NAME?"]]]
-    assert said(office, "Mend formulas") == "Formulas entered again: 1."
+    assert said(office, "Repair formulas") == "Formulas entered again: 1."
     assert office("read", "A1") == [[near(0.1)]]
 
 

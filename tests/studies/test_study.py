@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support import near, save_workbook
+from xlrel import InputError
 from xlrel.language import translated
 from xlrel.studies.study import run_study
 from xlrel.tables import reader
@@ -54,3 +55,16 @@ def test_the_unit_of_an_english_header_is_russian_in_a_russian_report(tmp_path):
     report = studied(tmp_path, {"Life data": [["Time (h)"], [10], [25], [31]]})
     [unit] = (each.unit for each in report.figures if each.name == "B10")
     assert translated(unit, "ru") == "ч" and " ч." in translated(report.answer, "ru")
+
+
+@pytest.mark.parametrize("name", ["net.inp", "tree.xml", "system.pras"])
+def test_another_tools_model_is_sent_to_import(tmp_path, name):
+    (path := tmp_path / name).write_text("[JUNCTIONS]\n")
+    with pytest.raises(InputError, match="first make a workbook of it with xlrel import"):
+        run_study(path)
+
+
+def test_a_refusal_names_the_file_that_was_taken_for_a_table(tmp_path):
+    (path := tmp_path / "download.csv").write_text("Hours,Load\n10,150\n30,120\n")
+    with pytest.raises(InputError, match='Found: "download", taken for "Load"'):
+        run_study(path)

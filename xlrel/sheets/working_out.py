@@ -94,7 +94,7 @@ class _Work:
             if error is not None:
                 name, meaning = (
                     phrase("{name} error", name=each.name),
-                    phrase("Its standard error."),
+                    phrase('The standard error of "{name}".', name=each.name),
                 )
                 name = name if isinstance(each.name, Phrase) else f"{each.name} error"  # a result's
                 found[name] = Finding(name, error, unit, meaning, f"{each.result} error")

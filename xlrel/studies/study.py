@@ -18,6 +18,7 @@ from xlrel.sheets.layout import Book
 from xlrel.sheets.report import Report, result_book
 from xlrel.sheets.working_out import worked_out
 from xlrel.studies.given import FromInputs, Given
+from xlrel.studies.importing import options_for
 from xlrel.studies.inputs import Inputs
 from xlrel.studies.scenarios import COMPARE, compare, read_scenarios
 from xlrel.studies.settings import LANGUAGE, Setting
@@ -142,8 +143,19 @@ def run_study(path: Path, workers: Workers | None = None, language: str = "") ->
         language = language or asked
         return Study(path.resolve().name, _reports(path, _recognised(inputs)), inputs, language)
     except InputError as error:
-        error.args = (translated(str(error), language or ENGLISH),)
+        said = [translated(text, language or ENGLISH) for text in (*_to_import(path), str(error))]
+        error.args = (" ".join(said),)
         raise
+
+
+def _to_import(path: Path) -> list[str]:
+    """Advice for what looks like another tool's model."""
+    advice = phrase(
+        "If {name} is another tool's model, first make a workbook of it with xlrel import. It "
+        "cannot be studied as it is:",
+        name=quoted(path.resolve().name),
+    )
+    return [advice] * (path.exists() and options_for(path) is not None)
 
 
 def _reports(path: Path, inputs: Inputs) -> list[Report]:
@@ -171,7 +183,13 @@ def matching_kinds(inputs: Inputs) -> list[Kind]:
     replaced = {name for kind in ready for name in kind.replaces}
     if ready:
         return [kind for kind in ready if kind.name not in replaced]
-    found = joined(dict.fromkeys(quoted(source.name) for source in inputs.sources), ", ")
+    names = (
+        phrase("{name}, taken for {table}", name=quoted(inputs.adopted[name]), table=quoted(name))
+        if name in inputs.adopted
+        else quoted(name)
+        for name in dict.fromkeys(source.name for source in inputs.sources)
+    )
+    found = joined(names, ", ")
     wanted = dict.fromkeys(
         joined((s.label for s in kind.needs), phrase(" and ")) for kind in _begun(inputs)
     )

@@ -141,8 +141,8 @@ class Calc(Program):
 
     def explain_itself(self) -> None:
         self.say(
-            "xlrel finds no fault in this formula. Choose xlrel > Mend formulas, and if the error "
-            "stays, xlrel > Check installation."
+            "xlrel finds no fault in this formula. Choose xlrel > Repair formulas, and if the "
+            "error stays, xlrel > Check installation."
         )
 
     def checks(self) -> "Iterator[Diagnosis]":

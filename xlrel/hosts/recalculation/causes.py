@@ -64,7 +64,7 @@ def _cause(book: FormulaBook, cell: Reference, is_last: bool) -> str:
     if isinstance(own, CellError) or not formula.calls_rel:
         return meaning(own if isinstance(own, CellError) else shown)
     if shown == "#NAME?":
-        return "The formula is sound, but is not linked to xlrel. Choose xlrel > Mend formulas."
+        return "The formula is sound, but is not linked to xlrel. Choose xlrel > Repair formulas."
     return ""
 
 

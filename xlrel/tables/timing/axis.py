@@ -29,7 +29,7 @@ class Axis:
     `starts` are in seconds by the local clock, or None if the table has no times. `spans` are the
     seconds that rows take up on the clock, and `hours` how long they count for. `second_pass` marks
     the hour that comes again in autumn. `doubt` says why the months may be others. `zone` is
-    the time zone that the header names, if any.
+    the time zone that the header names, if any. With `ending`, the table's times end their rows.
     """
 
     order: Ints
@@ -44,6 +44,7 @@ class Axis:
     doubt: str = ""
     notes: list[str] = field(default_factory=list)
     zone: str = ""
+    ending: bool = False
 
     @property
     def times(self) -> NDArray[Any] | None:
@@ -161,6 +162,7 @@ def _timed(
         labels.doubt,
         notes,
         labels.zone,
+        bool(ending or labels.ending),
     )
 
 

@@ -17,7 +17,8 @@ def matched(values: Floats, own: Axis, target: Axis, label: str, target_label: s
     """The mean value over each row of the target. Without times, rows stand side by side."""
     if own.starts is None or target.starts is None or own.dated != target.dated:
         return _side_by_side(values, own, target, label, target_label)
-    assert own.spans is not None and target.spans is not None
+    own = _in_long_steps(own)
+    assert own.starts is not None and own.spans is not None and target.spans is not None
     if not target.has_hours and own.spans.min() < DAY:
         raise InputError(
             phrase(
@@ -44,6 +45,15 @@ def matched(values: Floats, own: Axis, target: Axis, label: str, target_label: s
     for row in np.flatnonzero(np.isnan(means)):
         own.refuse_doubt()
         target.refuse_doubt()
+        if len(values) > 1 and own.spans.max() == DAY < np.diff(own.starts).min() - HOUR:
+            raise InputError(
+                phrase(
+                    "{label}: it has nothing for {when}, as its rows are more than a day apart. "
+                    "Date each by its first day, and add a column Hours with the length of each.",
+                    label=label,
+                    when=target.when(row),
+                )
+            )
         raise InputError(
             phrase(
                 "{label}: it has nothing for {when}, which is in {target_label}. Its rows run "
@@ -57,6 +67,17 @@ def matched(values: Floats, own: Axis, target: Axis, label: str, target_label: s
             )
         )
     return means
+
+
+def _in_long_steps(axis: Axis) -> Axis:
+    """Weeks and months last until the next row, if their Hours say so."""
+    assert axis.starts is not None and axis.spans is not None
+    if axis.ending or len(axis.starts) < 2 or (axis.spans != DAY).any():
+        return axis
+    moves, lengths = np.diff(axis.starts), axis.hours * HOUR
+    if moves.max() <= DAY + HOUR or abs(moves - lengths[:-1]).max() > HOUR:
+        return axis
+    return replace(axis, spans=np.append(moves, DAY * np.round(lengths[-1] / DAY)))
 
 
 def _side_by_side(values: Floats, own: Axis, target: Axis, label: str, other: str) -> Floats:

@@ -69,6 +69,11 @@ class Part:
             )
         return values / hours
 
+    def untimed_energy(self, column: str) -> bool:
+        """Whether it is energy in rows that are only assumed to last an hour."""
+        untimed = self.axis.starts is None and not self.table.has("Hours")
+        return untimed and self.table.headings[column].column.measure is ENERGY
+
     def row_number(self, place: int | np.integer) -> int:
         return self.table.row_number(int(self.axis.order[place]))
 

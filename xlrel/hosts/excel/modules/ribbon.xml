@@ -28,7 +28,7 @@
           <button id="xlrelWhy" label="Why this error?" size="large"
                   onAction="XlrelMenu" tag="why" imageMso="ErrorChecking"
                   supertip="Shows why the selected cell's formula fails."/>
-          <button id="xlrelMend" label="Mend formulas" size="large"
+          <button id="xlrelMend" label="Repair formulas" size="large"
                   onAction="XlrelMend" imageMso="Refresh"
                   supertip="Enters all REL_ formulas again, and links them to this computer's add-in."/>
         </group>

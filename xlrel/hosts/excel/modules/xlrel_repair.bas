@@ -127,7 +127,7 @@ done:
     If calculating <> 0 Then Application.Calculation = calculating
     If refused = 0 Then Exit Function
     XlrelEnterAll = "Excel refused to enter " & refused & " of " & found.Count & " REL_ formulas again, so their results may be wrong: " & Mid$(named, 3) & IIf(refused > MostNamed, " and more", "") & ". " & _
-        "Unprotect the sheet and choose Mend formulas. For an array formula of over 255 characters, take out what stands before REL_ and press Ctrl+Shift+Enter."
+        "Unprotect the sheet and choose Repair formulas. For an array formula of over 255 characters, take out what stands before REL_ and press Ctrl+Shift+Enter."
 End Function
 
 Private Function XlrelEnter(ByVal target As Object, ByVal taken As String) As Boolean

@@ -34,7 +34,7 @@ Private Function XlrelWhyCell(ByVal target As Object) As String
     If Len(XlrelReason) > 0 Then
         XlrelWhyCell = XlrelReason
     ElseIf XlrelIsUnknown(target) Then
-        XlrelWhyCell = "Excel does not know a name here. Check its spelling, then choose Mend formulas."
+        XlrelWhyCell = "Excel does not know a name here. Check its spelling, then choose Repair formulas."
     ElseIf IsError(target.Value2) Then
         XlrelWhyCell = "No REL_ function refused its input. Either this figure is not defined, a needed argument is left off, or the error comes from the rest of the formula."
     Else

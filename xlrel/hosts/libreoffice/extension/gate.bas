@@ -87,7 +87,7 @@ End Function
 
 Function Opening_execute(arguments)
     Dim document
-    On Error GoTo done ' Mend formulas will say why
+    On Error GoTo done ' Repair formulas will say why
     document = Entry(Entry(arguments, "Environment"), "Model")
     If Not CallsOurs(document) Then Exit Function
     If HasPython(True) Then XlrelShim.opened(document, False)

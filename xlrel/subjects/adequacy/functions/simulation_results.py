@@ -269,7 +269,8 @@ SIMULATED = Results[SimulationQuery](
     *_unlisted(
         "ELCC",
         "Effective load-carrying capability: the extra load that the named resource (by default "
-        "all storage) carries with no rise in risk.",
+        "all storage) carries with no rise in risk. The search ends at the resource's power; with "
+        "several areas, it may carry more.",
         lambda v: v.credit("ELCC"),
         "MW",
     ),

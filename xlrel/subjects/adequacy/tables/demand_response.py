@@ -12,13 +12,19 @@ from xlrel.subjects.adequacy.tables.outages import AVAILABILITY, AVAILABILITY_SI
 from xlrel.subjects.adequacy.tables.storage import one_by_one, sited
 from xlrel.tables import signs
 from xlrel.tables.columns import AREA, COUNT, NAME, RATES_AND_TIMES
-from xlrel.tables.looks import from_zero, numeric
+from xlrel.tables.looks import Values, from_zero, numeric, says
 from xlrel.tables.measures import COUNT as PIECES
 from xlrel.tables.measures import ENERGY, POWER, PROBABILITY, TIME
 from xlrel.tables.schema import FROM_ZERO, POSITIVE, WHOLE_FROM_ONE, Bounds, Column, Schema, Sign
 from xlrel.tables.table import Table
 
 _MOST_PAYBACK = 3
+
+
+def _part_of_the_year(values: Values) -> bool:
+    always = r"^(?:all|any|annual|year round|весь год|круглый год)"
+    return not all(says(str(cell), always) for cell in values.distinct)
+
 
 DEMAND_RESPONSE = Schema(
     "Demand response",
@@ -111,6 +117,22 @@ DEMAND_RESPONSE = Schema(
                 "looks like a limit on its use. If it is, give it as Hours a call, Calls a day, "
                 "Hours a year or Payback energy."
             ),
+        ),
+        Sign(
+            words=r"seasons?|months?|window|summer|winter|weekdays?|available (?:from|to|until)|"
+            r"(?:start|end) (?:time|date)|сезон|месяцы?",
+            look=_part_of_the_year,
+            unless=r"cost|price|payment|цена|стоимость",
+            doubt=phrase(
+                "looks like the times when it can be called, but here it can be called at any "
+                "time. If it is, keep only the programmes that cover the hours of risk."
+            ),
+        ),
+        signs.cannot_model(
+            r"performance|reali[sz]ation|compliance|derat\w+|(?:response|delivery) (?:rate|factor)",
+            phrase("a factor on capacity"),
+            phrase("multiply Power by it"),
+            neutral=1,
         ),
         *signs.COUNTED,
     ),

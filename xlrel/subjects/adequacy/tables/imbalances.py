@@ -57,7 +57,8 @@ def _per_megawatt_hour(table: Table) -> Table:
     heading = table.headings.get("Cost")
     for energy, factor in ((r"kw\W?h|квт", 1000), (r"gw\W?h|гвт", 1 / 1000)):
         if heading and table.has("Cost") and re.search(energy, heading.text.casefold()):
-            table.derive(heading, factor * table.numbers("Cost"))
+            unit = re.sub(r"(?i)[kg]w\W?h", "MWh", re.sub("(?i)[кг]вт", "МВт", heading.unit))
+            table.derive(replace(heading, unit=unit), factor * table.numbers("Cost"))
     return table
 
 

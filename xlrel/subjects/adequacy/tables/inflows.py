@@ -19,15 +19,16 @@ from xlrel.tables.account import Account, accounts_for
 from xlrel.tables.columns import AREA
 from xlrel.tables.grid import Grid
 from xlrel.tables.labels import with_unit
+from xlrel.tables.looks import remark_of, stem
 from xlrel.tables.schema import Schema
 from xlrel.tables.table import Table
-from xlrel.tables.text import name_key, name_of, quoted, suggestion, words
+from xlrel.tables.text import key, name_key, name_of, quoted, suggestion, words
 
 INFLOWS = Schema(
     "Inflows",
-    "The MW that flow into reservoirs in each step of time, which may be an hour, a day or a week: "
-    "one column for each, headed by its Name in Storage. It meets the load at the same times if "
-    "both tables have dates, and else row by row.",
+    "The MW that flow into reservoirs in each step of time: one column for each, headed by its "
+    "Name in Storage. It meets the load at the same times if both tables have dates, and else row "
+    "by row. A week or a month needs the date of its first day, and its Hours.",
     ROW_COLUMNS[:-1],
     synonyms="Inflow, Hydro inflows, Приток, Притоки",
 )
@@ -64,7 +65,7 @@ def read_inflows(source: object, label: str = INFLOWS.label) -> Inflows | None:
     }
     table, part = even_rows(found, headings)
     names = (heading.column.name for heading in headings.values())
-    return Inflows(table, {name: Profile(part.megawatts(name), part.axis, label) for name in names})
+    return Inflows(table, {name: Profile.of_columns(part, [name], label) for name in names})
 
 
 def _name(header: str) -> str:
@@ -110,7 +111,14 @@ def _fed_by(stores: Sequence[StorageUnit], name: str, place: str) -> list[int]:
     if not numbers and set(words(name)) <= _INFLOW_WORDS:
         numbers = list(range(len(stores)))
     rows = {stores[number].place for number in numbers}
-    if not rows:
+    bare = stem(name)
+    if not rows and remark_of(name) and (_named(stores, bare) or key(bare) in _INFLOW_WORDS):
+        cause = phrase(
+            "{unit} is not a unit for this column. Give MW, or the MWh of each row. Convert a flow "
+            "of water to the power that it yields.",
+            unit=quoted(remark_of(name)),
+        )
+    elif not rows:
         hint = suggestion(name, [store.name for store in stores])
         cause = phrase("no row of Storage has this Name.") + hint
     elif len(rows) > 1:

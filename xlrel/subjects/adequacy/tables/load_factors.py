@@ -16,6 +16,8 @@ from xlrel.tables.schema import POSITIVE, Column, Schema
 from xlrel.tables.table import Table
 
 _LARGEST_FACTOR = 5
+# If no step is above this, they are the errors themselves.
+_LARGEST_ERROR = 0.3
 
 LOAD_UNCERTAINTY = Schema(
     "Load uncertainty",
@@ -37,7 +39,7 @@ LOAD_UNCERTAINTY = Schema(
 
 def load_factors_of(table: Table) -> LoadFactors:
     factors, probabilities = table.numbers("Factor"), table.numbers("Probability")
-    for row in np.flatnonzero(factors > _LARGEST_FACTOR):
+    for row in np.flatnonzero((factors > _LARGEST_FACTOR) | (factors <= _LARGEST_ERROR).all()):
         table.refuse(
             row,
             "Factor",

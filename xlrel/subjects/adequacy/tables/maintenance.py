@@ -11,15 +11,18 @@ from xlrel.adequacy.load import HourlyLoad, Load, clock_hours, dates_of, in_time
 from xlrel.errors import InputError
 from xlrel.language import known_as, phrase
 from xlrel.probability.arrays import Floats
+from xlrel.subjects.adequacy.tables.new_capacities import check_capacities
 from xlrel.subjects.adequacy.tables.timed_load import axis_of_load
 from xlrel.subjects.adequacy.tables.units import UNIT_NAME, UnitNames
 from xlrel.tables.account import rows_named
 from xlrel.tables.columns import COUNT
+from xlrel.tables.doubts import ignored, is_ignored
 from xlrel.tables.looks import Values, holds_words, numeric, says
 from xlrel.tables.measures import NUMBER, POWER
 from xlrel.tables.schema import FROM_ZERO, WHOLE_FROM_ONE, Column, Schema, Sign, probability_column
 from xlrel.tables.signs import NAMED_COUNTS
 from xlrel.tables.table import Table
+from xlrel.tables.text import quoted
 from xlrel.tables.time_text import DAY
 from xlrel.tables.times import SERIALS, looks_like_dates, moments, seconds_of
 from xlrel.tables.timing.wording import shown
@@ -67,6 +70,12 @@ def _dates_for_days(table: Table) -> Table:
 
 _ENDS = ("First date", "Last date")
 _RETURN = r"return\w*|back|restor\w+|in service|ввод\w*"
+_PARTIAL = phrase(
+    "looks like a partial outage, but here a unit is away in full. If it is, give the MW that each "
+    'unit has left in a column "New capacity".'
+)
+_MEGAWATTS = r"mw|capacity|rating|мвт|мощность"
+_NEARLY_ALL = 0.95
 
 MAINTENANCE = Schema(
     "Maintenance",
@@ -112,15 +121,18 @@ MAINTENANCE = Schema(
         Sign("Last date", rf"end\w*|finish\w*|to|until|last|stop|оконч\w+|{_RETURN}", _dates),
         *NAMED_COUNTS,
         Sign(
-            words=r"derat\w+|reduction|unavailable|available|remaining|curtail\w+|снижение",
+            words=r"derat\w+|reduction|unavailable|available|remaining|curtail\w+|снижение|"
+            r"availability|rating factor|percent (?:out|lost)",
             look=numeric,
-            doubt=phrase(
-                "looks like a partial outage, but here a unit is away in full. If it is, give the "
-                'MW that each unit has left in a column "New capacity".'
-            ),
+            doubt=_PARTIAL,
         ),
         Sign(
-            words=r"^(?:new|reduced|changed|нов\w+) \w+",
+            look=holds_words(r"^(?:derat\w+|partial|частичн\w+)"),
+            without=("New capacity",),
+            doubt=_PARTIAL,
+        ),
+        Sign(
+            words=r"^(?:new|reduced|changed|нов\w+) \w+|^e?ford?$|outage rate|аварийность",
             look=numeric,
             unless=r"date|start|end|week|day|hour|id|no|number|cost",
             doubt=phrase(
@@ -203,14 +215,38 @@ def maintenance_of(table: Table, fleet: Fleet, load: Load) -> list[PlannedOutage
     }
     dated, clock = _dated_spans(table, hourly), _Clock(hourly)
     column = table.named("Name")
+    rows = [units.row(name, table.place(i), column) for i, name in enumerate(table.names("Name"))]
+    check_capacities(table, "New capacity", fleet, rows)
+    _doubt_partial(table, fleet, rows)
     outages = []
-    for row, name in enumerate(table.names("Name")):
-        unit = units.row(name, place := table.place(row), column)
+    for row, unit in enumerate(rows):
         start, end = dated[row] if row in dated else _numbered_span(table, row, spans, clock)
         if start < end:
-            window = (unit, start, end, int(counts[row]), place, row in dated)
+            window = (unit, start, end, int(counts[row]), table.place(row), row in dated)
             outages.append(PlannedOutage(*window, new[0][row], new[1][row]))
     return outages
+
+
+def _doubt_partial(table: Table, fleet: Fleet, units: list[int]) -> None:
+    """A column of MW that is not used may repeat the unit's capacity, but not a part of it."""
+    seasons = (fleet.summer_capacity, fleet.winter_capacity)
+    least = np.fmin.reduce([fleet.capacity, *(each for each in seasons if each is not None)])[units]
+    away = np.isnan(table.numbers("New capacity", np.nan))
+    for index, header in enumerate(table.header):
+        if index in table.roles or is_ignored(header) or not isinstance(header, str):
+            continue
+        if not says(header, _MEGAWATTS) or says(header, r"gw|гвт|cost|price|factor"):
+            continue
+        values = Values.of([table.grid.columns[index][row] for row in table.rows]).by_row
+        if (away & (values > 0) & (values < _NEARLY_ALL * least)).any():
+            table.unclear(
+                phrase(
+                    "{header} {doubt} If not, head it {ignored}.",
+                    header=quoted(header),
+                    doubt=_PARTIAL,
+                    ignored=ignored(header),
+                )
+            )
 
 
 def _numbered_span(

@@ -30,8 +30,9 @@ from xlrel.tables.looks import Values, says
 from xlrel.tables.measures import POWER
 from xlrel.tables.schema import Schema
 from xlrel.tables.table import Table
-from xlrel.tables.text import name_key
+from xlrel.tables.text import name_key, quoted
 from xlrel.tables.timing.axis import Axis
+from xlrel.tables.timing.labels import HOUR
 from xlrel.tables.timing.matching import matched
 from xlrel.tables.timing.parts import Part, parts_of
 from xlrel.tables.timing.table import TimedColumns
@@ -48,23 +49,40 @@ PROFILES = Schema(
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Output in MW, in time order. `parts` has the columns that it is the sum of, by name."""
+    """Output in MW, in time order. `parts` has the columns that it is the sum of, by name.
+
+    `untimed_energy` is the header of a column of energy whose rows were taken for hours, if any.
+    """
 
     output: Floats
     axis: Axis
     label: str
     parts: Mapping[str, Floats] = field(default_factory=dict)
+    untimed_energy: str = ""
 
     @classmethod
     def of_columns(cls, part: Part, columns: Sequence[str], label: str) -> "Profile":
         outputs, headings = [*map(part.megawatts, columns)], part.table.headings
         names = (split_unit(headings[name].text, POWER)[0] or name for name in columns)
         parts = dict(zip(names, outputs, strict=True))
-        return cls(np.sum(outputs, axis=0), part.axis, label, parts)
+        energy = next((headings[name].text for name in columns if part.untimed_energy(name)), "")
+        return cls(np.sum(outputs, axis=0), part.axis, label, parts, energy)
 
     def beside(self, load: HourlyLoad, load_label: str = "the load") -> Floats:
         """The output in each row of a load."""
-        return matched(self.output, self.axis, axis_of_load(load), self.label, load_label)
+        axis = axis_of_load(load)
+        output = matched(self.output, self.axis, axis, self.label, load_label)
+        hours = axis.hours if axis.spans is None else axis.spans / HOUR
+        if self.untimed_energy and (hours != 1).any():
+            raise InputError(
+                phrase(
+                    "{label}: {heading} is energy, and the rows of the load are not hours. Add a "
+                    "column Hours with the length of each row.",
+                    label=self.label,
+                    heading=quoted(self.untimed_energy),
+                )
+            )
+        return output
 
 
 def unless_unfilled(grid: Grid, _: str) -> Grid | None:

@@ -12,6 +12,7 @@ from xlrel.errors import InputError
 from xlrel.language import joined, phrase
 from xlrel.subjects.adequacy.tables.area_columns import timed_columns
 from xlrel.subjects.adequacy.tables.load_rows import NO_ROWS, ROW_COLUMNS, is_unfilled
+from xlrel.subjects.adequacy.tables.new_capacities import check_capacities
 from xlrel.subjects.adequacy.tables.profiles import Profile, account_in_time
 from xlrel.subjects.adequacy.tables.units import UNITS, UnitNames
 from xlrel.tables.account import Account, accounts_for
@@ -38,7 +39,7 @@ UNIT_RATINGS = Schema(
 _BRACKETS = str.maketrans("（）", "()")
 _HEADER = re.compile(
     r"(?i)(?P<unit>.+?)[\s,:_]+(?P<rest>(?:(?P<capacity>capacity|мощность)|e?ford?|"
-    r"(?:forced )?outage rate|аварийность)\s*(?:[(\[,].*)?)"
+    r"(?:forced )?outage rate|аварийность)\s*(?:[(\[,%].*)?)"
 )
 
 
@@ -139,6 +140,7 @@ def ratings_of(given: RatingsTable, fleet: Fleet, load: Load, load_label: str) -
                     capacity=fleet.capacity[row],
                 )
             )
+        check_capacities(table, column.heading.column.name, fleet, [row] * len(table))
         # A mean over several rows must not pick up digits that no grid of capacities has.
         ratings.append(Rating(row, capacity=np.round(values, 9), place=place))
     return ratings

@@ -8,6 +8,7 @@ from xlrel.adequacy.fleet import Fleet
 from xlrel.errors import InputError
 from xlrel.language import joined, phrase
 from xlrel.probability.arrays import Floats
+from xlrel.subjects.adequacy.tables.new_capacities import check_capacities
 from xlrel.subjects.adequacy.tables.outages import (
     AVAILABILITY,
     AVAILABILITY_SIGN,
@@ -20,7 +21,7 @@ from xlrel.tables import signs
 from xlrel.tables.columns import AREA, COUNT, NAME, RATES_AND_TIMES, rate_or_time
 from xlrel.tables.doubts import is_ignored
 from xlrel.tables.headers import BY_SIGN, Heading, read_heading
-from xlrel.tables.looks import Values, all_of, from_zero, says, stem
+from xlrel.tables.looks import Values, all_of, from_zero, numeric, says, stem
 from xlrel.tables.measures import POWER, RATE, TIME
 from xlrel.tables.schema import FROM_ZERO, Column, Schema, Sign, probability_column
 from xlrel.tables.table import Table
@@ -41,6 +42,7 @@ _NOT_RATED = (
 )
 _WINTER = r"winter|зим\w+"
 _SEASONS = rf"summer|лет\w+|{_WINTER}"
+_BY_WEATHER = r"e?ford?|derat\w+|(?:forced )?outage rate|rating factor"
 
 
 def _may_be_grouped(values: Values) -> bool:
@@ -73,6 +75,12 @@ def _season(name: str, russian: str) -> Column:
         look=_beside_a_capacity,
         ambiguous=True,
     )
+
+
+def _season_sign(name: str) -> Sign:
+    season, rating = name.lower(), r"(?:net )?(?:mw|cap|capability|icap|pmax)(?: mw)?"
+    spelt = rf"^(?:net )?{season} {rating}$|^{rating} {season}$"
+    return Sign(f"{name} capacity", spelt, from_zero, beside=("Capacity",))
 
 
 def _with_seasons(table: Table) -> Table:
@@ -182,6 +190,7 @@ UNITS = Schema(
         # Beside a count, the capacity of a plant may be that of one unit or of all.
         Sign("Capacity", _RATED, from_zero, f"{_NOT_RATED}|plant|station|site"),
         Sign("Capacity", _RATED, from_zero, _NOT_RATED, without=("Count",)),
+        *map(_season_sign, ("Summer", "Winter")),
         OUTAGE_RATE_SIGN,
         AVAILABILITY_SIGN,
         Sign("MTTF", r"mttf|mtbf", from_zero),
@@ -197,6 +206,16 @@ UNITS = Schema(
             phrase("a factor on capacity"),
             phrase("multiply Capacity by it"),
             neutral=1,
+        ),
+        Sign(
+            words=rf"^(?:summer|winter|win)$|(?:summer|winter) (?:{_BY_WEATHER})|"
+            rf"(?:{_BY_WEATHER}) (?:summer|winter)",
+            look=numeric,
+            unless="planned",
+            doubt=phrase(
+                'looks like a figure for one season. If it is in MW, head it "Summer capacity" or '
+                '"Winter capacity". A FOR for a season goes in Maintenance, as "New FOR".'
+            ),
         ),
         *signs.NAMED_COUNTS,
         replace(signs.COUNTED[-1], look=all_of(signs.UNEXPLAINED_COUNTS, _may_be_grouped)),
@@ -221,7 +240,7 @@ def fleet_of(table: Table) -> Fleet:
         outage_rate, repair_time, chance, time = _three_states(table, outage_rate, repair_time)
         more["derated_capacity"] = _derated_capacity(table, capacity, chance)
         more |= {"derated_probability": np.nan_to_num(chance), "derated_time": time}
-    return Fleet.of(
+    fleet = Fleet.of(
         capacity,
         outage_rate,
         table.numbers("Count", 1),
@@ -231,6 +250,9 @@ def fleet_of(table: Table) -> Fleet:
         places=[table.place(row) for row in range(len(table))],
         **more,
     )
+    for name in filter(table.has, _BY_SEASON):
+        check_capacities(table, name, fleet, range(len(table)))
+    return fleet
 
 
 def _derated_capacity(table: Table, capacity: Floats, chance: Floats) -> Floats:

@@ -360,7 +360,13 @@ class SchemeComparison:
 
 
 SCHEMES = Results[SchemeComparison](
-    Result("table", "A row for each scheme, with its gains.", lambda c: c.summary, listed=False),
+    Result(
+        "table",
+        "A row for each scheme, with its gains. Warm rows equal cold ones unless idle_share is "
+        "given.",
+        lambda c: c.summary,
+        listed=False,
+    ),
     Result(
         "curves",
         "Each scheme's unreliability, up to twice the mission time.",
@@ -403,7 +409,14 @@ def schemes(
     ],
     spares: Spares,
     time: Annotated[float, MISSION_TIME],
-    idle_share: IdleShare = 0,
+    idle_share: Annotated[
+        float,
+        replace(
+            IDLE_SHARE,
+            help="A warm spare's failure rate while it waits, as a share of its rate in service. "
+            "At 0, the warm rows equal the cold ones. Default 0.",
+        ),
+    ] = 0,
 ) -> SchemeComparison:
     """Which redundancy scheme is best: compares hot, warm and cold spares, for the whole chain and
     for each element.
