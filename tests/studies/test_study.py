@@ -65,6 +65,6 @@ def test_another_tools_model_is_sent_to_import(tmp_path, name):
 
 
 def test_a_refusal_names_the_file_that_was_taken_for_a_table(tmp_path):
-    (path := tmp_path / "download.csv").write_text("Hours,Load\n10,150\n30,120\n")
+    (path := tmp_path / "download.csv").write_text("Time,Demand\n2027-01-01 00:00,150\n")
     with pytest.raises(InputError, match='Found: "download", taken for "Load"'):
         run_study(path)
