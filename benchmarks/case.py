@@ -26,9 +26,9 @@ class Side:
 class Case:
     """The job's answers must match `expected` and each peer's, within the relative tolerances.
 
-    `target` is the least ratio of the fastest peer's time to ours, after `allowance` seconds are
-    taken off ours. A peer whose job gives no answers is only a yardstick of time. The cases of one
-    `series`, which is a name and a target, also have the geometric mean of their ratios shown.
+    `target` is the least ratio of the fastest peer's time to ours. A peer whose job gives no
+    answers is only a yardstick of time. The cases of one `series`, which is a name and a target,
+    also have the geometric mean of their ratios shown.
 
     A case named "… ×10" has ten times the size of the case that it names.
     """
@@ -40,7 +40,6 @@ class Case:
     tolerance: float = 1e-8
     peer_tolerance: float = 1e-8
     target: float = 0
-    allowance: float = 0
     most_seconds: float = 0
     most_megabytes: float = 0
     needs_data: bool = False

@@ -49,7 +49,7 @@ class Outcome:
     def verdict(self) -> str:
         """Whatever its target allows, a case that is slower than its peer is not met."""
         case, ours, peer, faults = self.case, self.ours, self.fastest, self.wrong
-        behind = peer and peer.best < case.target * (ours.best - case.allowance)
+        behind = peer and peer.best < case.target * ours.best
         if case.target and not peer:
             faults.append("no peer ran")
         if behind or ours.best > (case.most_seconds or math.inf):

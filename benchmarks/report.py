@@ -36,7 +36,7 @@ PUBLISHED = (
     "Template areas, after an edit",
     "Template planning, after an edit",
     "1,000 warm scalar calls, Excel add-in",
-    "Reading 8,760 rows of a workbook",
+    "Reading 87,600 rows of a workbook",
 )
 
 
@@ -78,9 +78,7 @@ def _beside(outcome: Outcome) -> list[str]:
     """The fastest peer, the ratio and the target."""
     case, peer = outcome.case, outcome.fastest
     target = f"{case.target:.3g}" if case.target else ""
-    if case.allowance:
-        target = f"within {_time(case.allowance)} of it"
-    elif case.most_seconds:
+    if case.most_seconds:
         target = _time(case.most_seconds)
     if not peer:
         return ["", "", target]

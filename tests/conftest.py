@@ -16,7 +16,7 @@ def pytest_configure(config):
         "markers", "libreoffice: starts LibreOffice; python run.py test-libreoffice runs these"
     )
     config.addinivalue_line(
-        "markers", "workbooks: builds whole workbooks; python run.py test-workbooks runs these"
+        "markers", "workbooks: builds whole workbooks, or is as slow; python run.py test-workbooks"
     )
 
 

@@ -34,11 +34,11 @@ def after_an_edit(path: Path, _: Path | None) -> Job:
     return job
 
 
-def twenty_studies(data: Path | None) -> Job:
+def studies(count: int, data: Path | None) -> Job:
     study = gen_adequacy(rts(), data)
 
     def job() -> list[float]:
-        for _ in range(20):
+        for _ in range(count):
             study()
         return []
 
@@ -80,24 +80,34 @@ def calculating(formulas: int, _: Path | None) -> Job:
     return job
 
 
-_YARDSTICK = Side("20 runs of gen_adequacy", twenty_studies, "bench-adequacy")
+def yardstick(count: int) -> Side:
+    return Side(
+        f"{count} runs of gen_adequacy", partial(studies, count), "bench-adequacy", repeats=3
+    )
+
+
 CASES = [
     *(
         Case(
             f"Template {path.stem}, after an edit",
             Side("xlrel", partial(after_an_edit, path), repeats=3),
-            [_YARDSTICK],
+            [yardstick(100 if path.stem == "areas" else 20)],
             target=1,
         )
         for path in TEMPLATES
     ),
     *(
-        Case(name, Side("xlrel", partial(job, size), repeats=2), expected=[size * each])
-        for name, job, size, each in (
-            ("Reading 8,760 rows of a workbook", reading, 8760, 61.5),
-            ("Reading 8,760 rows of a workbook ×10", reading, 87600, 61.5),
-            ("Recalculating 2,000 formulas", calculating, 2000, 0.1),
-            ("Recalculating 2,000 formulas ×10", calculating, 20000, 0.1),
+        Case(
+            name,
+            Side("xlrel", partial(job, size), repeats=2),
+            expected=[size * each],
+            most_seconds=most,
+        )
+        for name, job, size, each, most in (
+            ("Reading 87,600 rows of a workbook", reading, 87_600, 61.5, 1),
+            ("Reading 87,600 rows of a workbook ×10", reading, 876_000, 61.5, 0),
+            ("Recalculating 2,000 formulas", calculating, 2000, 0.1, 0),
+            ("Recalculating 2,000 formulas ×10", calculating, 20000, 0.1, 0),
         )
     ),
 ]

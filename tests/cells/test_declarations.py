@@ -112,6 +112,7 @@ for calls in json.load(sys.stdin):
 """
 
 
+@pytest.mark.workbooks
 def test_a_family_gives_the_same_when_it_is_the_first_to_be_loaded():
     law = "Parallel(items=[Standby(law=Exponential(rate=0.01); spares=1); Normal(mean=9; sd=1)])"
     families = {

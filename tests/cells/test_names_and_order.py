@@ -68,7 +68,12 @@ TABLES = {
     "Area loads": [["n1", "n2", "n3", "n4"], [120, 100, 60, 40], [150, 160, 20, 70]],
     "Load uncertainty": table("Factor, Probability", (0.9, 0.25), (1, 0.5), (1.1, 0.25)),
     "Ties": ties((1, 2), (2, 3), (3, 4), (4, 1)),
-    "Storage": table("Power, Energy, Area", (20, 30, "n1"), (20, 30, "n3"), (10, 40, "n3")),
+    "Storage": table(
+        "Name, Power, Energy, Area",
+        ("n16", 20, 30, "n1"),
+        ("n17", 20, 30, "n3"),
+        ("n18", 10, 40, "n3"),
+    ),
     "Imbalances": table(
         "Area, Mean, Probability",
         *((f"n{area}", mean, 0.5) for area in range(1, 5) for mean in (-20 * area, 30)),

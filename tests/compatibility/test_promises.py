@@ -13,8 +13,9 @@ FROZEN = Path(__file__).with_name("frozen")
 
 
 def rows_of(name):
-    with (FROZEN / name).open(encoding="utf-8", newline="") as file:
-        return list(csv.reader(file))[1:]
+    """Those of all files whose names end so, since new rows go in a new file."""
+    texts = (path.read_text("utf-8") for path in sorted(FROZEN.glob(f"*{name}")))
+    return [row for text in texts for row in csv.reader(text.splitlines()[1:])]
 
 
 def test_the_public_surface_only_grows():

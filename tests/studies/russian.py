@@ -83,7 +83,7 @@ def users_words(template):
     """Those of the sample that are not phrases, such as the names of its items."""
     cells = (each for sheet in template.sheets for each in sheet.cells.values())
     return words_of(
-        cell for cell, style in cells if style == INPUT and not isinstance(cell, Phrase)
+        cell for cell, style in cells if style.fill == INPUT.fill and not isinstance(cell, Phrase)
     )
 
 

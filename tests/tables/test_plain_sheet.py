@@ -169,7 +169,7 @@ def test_a_changed_sheet_reads_as_openpyxl_reads_it_or_is_refused_by_both():
             return "refused"
 
     plain = 0
-    for _ in range(80):
+    for _ in range(120):
         first, last = rng.choice(places)
         text = xml[:first] + rng.choice(pieces) + xml[last:]
         data = sound.repacked({SHEET: text})
