@@ -148,3 +148,9 @@ def test_a_converted_cost_says_so_and_is_not_converted_again(unit):
     clean = call("REL_READ", [["Area", f"Cost ({unit})"], ["A", 5]], "Area costs", "table")
     assert clean[1] == ["A", 5000]
     assert call("REL_READ", clean, "Area costs", "table") == clean
+
+
+def test_a_generator_id_names_a_unit_that_has_no_other_name():
+    units = [["Generator ID", *UNITS[0][1:]], *UNITS[1:]]
+    plan = [["Name", "First hour", "Last hour"], ["Hydro", 1, 2]]
+    assert call("REL_LOLE", units, JULY, maintenance=plan) == near(2 * 0.19)

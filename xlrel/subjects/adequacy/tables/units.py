@@ -190,6 +190,7 @@ UNITS = Schema(
         # Beside a count, the capacity of a plant may be that of one unit or of all.
         Sign("Capacity", _RATED, from_zero, f"{_NOT_RATED}|plant|station|site"),
         Sign("Capacity", _RATED, from_zero, _NOT_RATED, without=("Count",)),
+        Sign("Name", r"^generator (?:id|no)$"),
         *map(_season_sign, ("Summer", "Winter")),
         OUTAGE_RATE_SIGN,
         AVAILABILITY_SIGN,
