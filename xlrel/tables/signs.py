@@ -117,15 +117,18 @@ IN_SERVICE = Column(
     # With the codes of form EIA-860.
     choices={"yes": f"{YES_OR_NO['yes']}, OP, SB", "no": f"{YES_OR_NO['no']}, RE, OS, CN"},
     phrases={
-        "yes": r"^(?:in (?:service|operation)|operating|operational|operable|active|online|"
-        r"existing|running|standby|commissioned|enabled|в работе|в эксплуатации|действующ\w*)",
+        "yes": r"^(?:op |sb )?(?:in (?:service|operation)|operating|operational|operable|active|"
+        r"online|existing|running|standby|commissioned|enabled|в работе|в эксплуатации|"
+        r"действующ\w*)",
         "no": _OUT,
     },
 )
 
 
 def _eia_codes(values: Values) -> bool:
-    return "OP" in values.distinct[:20]
+    """Bare, or before their meanings as in the monthly inventory: "(OP) Operating"."""
+    spelt_out = r"OP$|\((?:OP|SB|OS|OA|OT|TS|[PLTUV])\) "
+    return any(re.match(spelt_out, str(cell)) for cell in values.distinct[:20])
 
 
 def _is_dated(cell: Cell) -> bool:

@@ -154,3 +154,15 @@ def test_a_generator_id_names_a_unit_that_has_no_other_name():
     units = [["Generator ID", *UNITS[0][1:]], *UNITS[1:]]
     plan = [["Name", "First hour", "Last hour"], ["Hydro", 1, 2]]
     assert call("REL_LOLE", units, JULY, maintenance=plan) == near(2 * 0.19)
+
+
+def test_statuses_that_are_spelt_out_after_their_codes_count():
+    def lolp(*statuses):
+        units = [["Capacity", "FOR", "Status"], *([100, 0.1, status] for status in statuses)]
+        return call("REL_LOLP", units, 50)
+
+    standby = "(SB) Standby/Backup: available for service but not normally used"
+    out = "(OS) Out of service and NOT expected to return to service in next calendar year"
+    assert lolp("(OP) Operating", standby, out) == near(0.01)
+    with pytest.raises(InputError, match="Say in the header what is meant"):
+        lolp(standby, "(V) Under construction, more than 50 percent complete")
