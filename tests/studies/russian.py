@@ -19,8 +19,9 @@ _WORD = re.compile(r"[A-Za-z]{2,}")
 # What to type is in straight quotation marks. Then laws, names of functions and arguments, indices
 # such as LOLE and B10, file types, and symbols.
 _NAMES = re.compile(
-    r'"[^"]*"|\b[A-Za-z]\w*\([^()]*=[^()]*\)|\w+_\w+|\b[A-Z][A-Za-z]*[A-Z\d]\w*|\w*\.xls\w?\b'
+    r'"[^"]*"|\b[A-Za-z]\w*\([^()]*=[^()]*\)|\w+_\w+|\w*\.xls\w?\b'
     rf"|\b(?:xlrel|ln|inf|{'|'.join(sorted(_OPTIONS, key=len, reverse=True))})\b"
+    r"|\b[A-Z][A-Za-z]*[A-Z\d]\w*"
 )
 
 

@@ -15,8 +15,8 @@ Build = Callable[[Book], None]
 
 NO_ADD_IN = phrase(
     "The xlrel add-in is not loaded, so results show #NAME?. Install xlrel, run the command xlrel "
-    "install and restart this program. If it is installed, choose Mend formulas in the xlrel menu. "
-    "The commands xlrel calc and xlrel study need no add-in."
+    "install and restart this program. If it is installed, choose Repair formulas in the xlrel "
+    "menu. The commands xlrel calc and xlrel study need no add-in."
 )
 
 

@@ -77,7 +77,12 @@ def test_costs_must_cover_the_areas_and_cannot_be_given_twice():
 
 @pytest.mark.parametrize(
     ("header", "factor"),
-    [("Cost ($/MWh)", 1), ("VOLL (EUR/kWh)", 1000), ("Ущерб, руб/кВт·ч", 1000)],
+    [
+        ("Cost ($/MWh)", 1),
+        ("VOLL (EUR/kWh)", 1000),
+        ("Cost ($/kW)", 1000),
+        ("Ущерб, руб/кВт·ч", 1000),
+    ],
 )
 def test_a_cost_is_converted_to_one_per_mwh(header, factor):
     tables = Network.random("pair", 0).tables

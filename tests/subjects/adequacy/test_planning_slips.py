@@ -143,7 +143,7 @@ def test_limits_of_demand_response_that_are_not_modelled_are_asked_about(header,
     assert account(neutral).startswith("Read 1 row")
 
 
-@pytest.mark.parametrize("unit", ["$/kWh", "руб/кВт·ч"])
+@pytest.mark.parametrize("unit", ["$/kWh", "$/kW", "$/kW·h", "руб/кВт·ч"])
 def test_a_converted_cost_says_so_and_is_not_converted_again(unit):
     clean = call("REL_READ", [["Area", f"Cost ({unit})"], ["A", 5]], "Area costs", "table")
     assert clean[1] == ["A", 5000]

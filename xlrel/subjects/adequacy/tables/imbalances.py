@@ -55,9 +55,9 @@ IMBALANCES = Schema(
 def _per_megawatt_hour(table: Table) -> Table:
     """A cost may be in any currency, so only the energy in its header is looked at."""
     heading = table.headings.get("Cost")
-    for energy, factor in ((r"kw\W?h|квт", 1000), (r"gw\W?h|гвт", 1 / 1000)):
+    for energy, factor in ((r"kwh|\bkw\b|квт", 1000), (r"gwh|\bgw\b|гвт", 1 / 1000)):
         if heading and table.has("Cost") and re.search(energy, heading.text.casefold()):
-            unit = re.sub(r"(?i)[kg]w\W?h", "MWh", re.sub("(?i)[кг]вт", "МВт", heading.unit))
+            unit = re.sub(r"(?i)[kg]w(?=h|\b)", "MW", re.sub("(?i)[кг]вт", "МВт", heading.unit))
             table.derive(replace(heading, unit=unit), factor * table.numbers("Cost"))
     return table
 
