@@ -293,11 +293,16 @@ def sums_by_month_and_hour(load: HourlyLoad, values: Floats) -> Floats:
     starts = clock_hours(load).round(9) % 24
     ends, months = (starts + load.hours).round(9), load.months - 1
 
-    def within(hour: int) -> Floats:
+    def within(hour: Floats) -> Floats:
         return floats(np.clip(ends - hour, 0, 1) - np.clip(starts - hour, 0, 1))
 
-    columns = (np.bincount(months, values * (within(h) + within(h + 24)), 12) for h in range(24))
-    return np.column_stack(list(columns))
+    # A row touches few hours: that in which it starts, and those up to its end.
+    first, sums = np.floor(starts), np.zeros(12 * 24)
+    for later in range(int(np.ceil(ends - first).max())):
+        hours = first + later
+        places = months * 24 + hours.astype(np.intp) % 24
+        sums += np.bincount(places, values * within(hours), len(sums))
+    return sums.reshape(12, 24)
 
 
 def load_series(load: Load) -> ProbabilitySeries:

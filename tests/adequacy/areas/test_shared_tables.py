@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from tests.support import near
-from xlrel.adequacy.areas import bands, distributions, stretches, system
+from xlrel.adequacy.areas import alike, bands, distributions, stretches, system
 from xlrel.adequacy.areas.budget import WorkMeter
 from xlrel.adequacy.areas.chernoff import Chernoff
 from xlrel.adequacy.areas.indices import Interconnection
@@ -195,3 +195,27 @@ def test_many_rows_are_convolved_with_one_table_as_each_alone_is():
         for row, at in zip(short, first, strict=True)
     ]
     assert convolved(short, long, first, 150) == near(np.array(expected), 1e-13)
+
+
+@pytest.mark.parametrize("ties", [[(2, 3, 0)], [(1.25, 0.5, 0.1), (2, 2.75, 0.2)], []])
+def test_rows_that_are_alike_give_the_sum_of_them_all(ties, monkeypatch):
+    random = np.random.default_rng(5)
+    tables = [random.dirichlet(np.ones(size)) for size in (7, 9)]
+    # Half of the rows are in quarters, so that many just balance.
+    loads = np.vstack([random.integers(4, 24, (600, 2)) / 4, random.uniform(1, 6, (600, 2))])
+    plain = Plain(tables, [(0, 1, *each) for each in ties], loads)
+
+    def results(both):
+        risks = [both.risk(), both.risk("A"), both.risk("B", "first")]
+        flows = [both.flow("A", "B"), both.flow("B", "A")] if ties else []
+        return np.hstack(
+            [
+                *([each.lole, each.eens, *each.by_row_that_counts.ravel()] for each in risks),
+                *([each.mean, each.probability, each.saturation, each.value] for each in flows),
+            ]
+        )
+
+    assert len(alike.with_rows_merged(plain.solved().system).distinct[1]) < 900
+    merged = results(plain.solved())
+    monkeypatch.setattr(alike, "_FEWEST_ROWS", math.inf)
+    assert merged == pytest.approx(results(plain.solved()), rel=1e-11, abs=1e-15)

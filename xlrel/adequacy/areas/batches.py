@@ -83,8 +83,8 @@ class RowQueue(Generic[Found]):
         work, setup = meter.work - work, meter.setup - setup
         # Small arrays stay in the processor's cache, but each batch costs its setup again.
         fewest = _STATES_AT_ONCE / meter.widest
-        times = np.clip(4 * setup / max(work - setup, 1), fewest, 3 * fewest)
-        return batch, found, int(np.clip(len(rows) * times, 1, _MOST_ROWS_AT_ONCE))
+        times = min(max(4 * setup / max(work - setup, 1), fewest), 3 * fewest)
+        return batch, found, int(min(max(len(rows) * times, 1), _MOST_ROWS_AT_ONCE))
 
 
 def worked_off(

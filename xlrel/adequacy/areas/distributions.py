@@ -103,7 +103,7 @@ class RowBatch:
 
     def point(self, value: float, mass: Floats | float = 1.0) -> RowDistribution:
         shape = (len(self.rows), 1)
-        return RowDistribution(np.full(shape, value), np.ones(shape) * np.reshape(mass, (-1, 1)))
+        return RowDistribution(np.full(shape, value), np.full(shape, floats(mass).reshape(-1, 1)))
 
     def negated(self, distribution: RowDistribution) -> RowDistribution:
         stretches = tuple(each.mirrored(self.step) for each in distribution.stretches)
@@ -347,7 +347,7 @@ class RowBatch:
                 part = tail(each.moved(values, mass), limit)
                 doubt = np.sum(part.doubt, axis=0) if np.ndim(part.doubt) else 0.0
                 found = found.plus(Moments(part.sums.sum(axis=1), doubt))
-        if not np.any(found.doubt):
+        if not floats(found.doubt).any():
             return found.sums
         rows = self._doubtful(found)
         np.maximum(found.sums, 0, out=found.sums)

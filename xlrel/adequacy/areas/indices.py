@@ -115,11 +115,13 @@ class Risk(ExactIndices):
         """In each row at each step of the load. Without a load error, 0 where it is negligible."""
         if self._alone or (self._both_at_once and any(self.sums.system.load_sds)):
             return self._each_row[:, 0]
-        if (found := self._total("probability").by_row) is not None:
-            return found[:, 0]
-        return self.sums.by_row(
-            self._measure, "probability", self._other_breakpoints("probability")
-        )
+        return self._rows_of("probability")
+
+    def _rows_of(self, tally: Tallied) -> Floats:
+        """The parts of its sum, if they were kept."""
+        if (found := self._total(tally).by_row) is not None:
+            return found[:, _TALLIES.index(tally) * self._both_at_once]
+        return self.sums.by_row(self._measure, tally, self._other_breakpoints(tally))
 
     @property
     def monthly(self) -> tuple[Floats, Floats]:
@@ -171,15 +173,13 @@ class Risk(ExactIndices):
         )
         return np.column_stack([np.minimum(lolp, 1), epns])
 
-    @property
+    @cached_property
     def by_row_that_counts(self) -> Floats:
         """As `by_row`, but a row that is negligible in LOLE and EENS may be 0. It costs no more
-        than those two do, unless the loads have an error."""
+        than those two do, unless the loads have an error or their rows were merged."""
         if any(self.sums.system.load_sds):
             return self.by_row
-        parts = (floats(self._total(tally).by_row) for tally in _TALLIES)  # type: ignore[arg-type]
-        lolp, epns = (each[:, index * self._both_at_once] for index, each in enumerate(parts))
-        return self._over_steps(np.column_stack([lolp, epns]))
+        return self._over_steps(np.column_stack([self._rows_of(tally) for tally in _TALLIES]))
 
     @property
     def _alone(self) -> bool:

@@ -97,7 +97,7 @@ class MassTable:
         if first.shape != stop.shape:
             first, stop = np.broadcast_arrays(first, stop)
         found = self._from_top(first, stop, orders, batch.meter)
-        if np.any(found.doubt > 100 * found.sums[0]):
+        if np.count_nonzero(found.doubt > 100 * found.sums[0]):
             other = self.mirror._from_top(self.size - stop, self.size - first, orders, batch.meter)
             other.sums[1:] = (stop - 1 - first) * other.sums[0] - other.sums[1:]
             better = other.doubt < found.doubt

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from xlrel.adequacy.areas.alike import with_rows_merged
 from xlrel.adequacy.areas.batches import RowQueue, worked_off
 from xlrel.adequacy.areas.budget import WorkMeter
 from xlrel.adequacy.areas.chernoff import Chernoff, has_bounds
@@ -55,6 +56,12 @@ class RowSums:
         parts = np.array_split(loads, min(loads.size // _LOADS_AT_ONCE + 1, len(loads)))
         bounds = [found(Chernoff(self.system, layout, part)) for part in parts]
         return np.minimum(np.concatenate(bounds), alone)
+
+    @cached_property
+    def merged(self) -> "RowSums | None":
+        """The same sums from fewer rows, if there are such. It must be light."""
+        system = with_rows_merged(self.system)
+        return None if system is self.system else RowSums(system)
 
     def is_light(self, most_areas: int) -> bool:
         """Whether it has so few areas, each one table that all rows share, and few tie states."""

@@ -29,7 +29,8 @@ class Spacing:
         points = limit + self.slack - start
         points /= self.step
         points += 1
-        return np.asarray(points.clip(0, most, out=points), dtype=np.intp)
+        np.maximum(points, 0.0, out=points)
+        return np.minimum(points, most, out=points).astype(np.intp)
 
     def phase(self, start: Floats) -> tuple[int, ...]:
         """Where points lie within a step, in a few rows."""

@@ -168,8 +168,9 @@ class Stretch:
 
     def moved(self, shift: Floats | float, weight: Floats | float = 1) -> "Stretch":
         """Shifted, and with its probabilities multiplied."""
-        weight = self.weight if np.all(weight == 1) else self.weight * weight
-        if weight is self.weight and np.size(shift) <= self.origin.size and not np.any(shift):
+        shift, weight = floats(shift), floats(weight)
+        weight = self.weight * weight if np.count_nonzero(weight != 1) else self.weight
+        if weight is self.weight and shift.size <= self.origin.size and not shift.any():
             return self
         return Stretch(self.source, self.origin + shift, self.first, self.stop, weight, self.smooth)
 

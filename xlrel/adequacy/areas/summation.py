@@ -51,6 +51,7 @@ class Total(NamedTuple):
     """`error` is the share by which numerical integration may have moved any of the `values`.
 
     With no load error, `by_row` has their parts, which are 0 for the rows that are negligible.
+    A power has none if rows were merged.
     """
 
     values: Floats
@@ -84,7 +85,7 @@ class Summation:
 
         A measure with `other_breakpoints` than those of a risk has no exact sum over the error.
         The sum starts at `beside`, so whatever is negligible beside that is left out.
-        For up to `light_up_to` areas, it may cost less than its bounds do.
+        For up to `light_up_to` areas, it may cost less than its bounds do, and rows may be merged.
         """
         measure = _without_grid(measure)
 
@@ -102,8 +103,11 @@ class Summation:
                 return total_of(queues, limits, indices, tolerance, meter, beside)
 
         if not self._errors:
-            values, found = over(self._parts, TOLERANCE / len(self._parts))
-            return Total(values, by_row=self._as_given(self._from_distinct(found)))
+            parts = [(p.is_light(light_up_to) and p.merged) or p for p in self._parts]
+            values, found = over(parts, TOLERANCE / len(parts))
+            if any(indices) and parts != self._parts:
+                return Total(values)
+            return Total(values, by_row=self._as_given(_from_distinct(found, parts)))
         exact_size = np.inf if other_breakpoints else self._exact_size
         size, shares = float(_FIRST_NODES), None
         while exact_size > size:
@@ -145,7 +149,7 @@ class Summation:
         if self._errors:
             exact_size = np.inf if other_breakpoints else self._exact_size
             found = self._integrated_rows(measure, tally, exact_size)
-            return self._as_given(self._from_distinct(found))
+            return self._as_given(_from_distinct(found, self._parts))
         return self._as_given(self._by_row(self._parts, measure, tally))
 
     def table(
@@ -163,9 +167,6 @@ class Summation:
             return [rows[place] for place in range(len(items))]
         finally:
             self._table = None
-
-    def _from_distinct(self, found: Sequence[Floats]) -> list[Floats]:
-        return [d[p.system.distinct[2]] for d, p in zip(found, self._parts, strict=True)]
 
     def _as_given(self, found: Sequence[Floats]) -> Floats:
         """The rows of all periods, in the order of the loads."""
@@ -280,6 +281,10 @@ class Summation:
             weights.append(risks.reshape(len(error.hours), -1).sum(axis=1) ** (2 / 3))
         total = sum(each.sum() for each in weights)
         return [each / (total or 1) for each in weights]
+
+
+def _from_distinct(found: Sequence[Floats], parts: Sequence[RowSums]) -> list[Floats]:
+    return [d.take(p.system.distinct[2], axis=0) for d, p in zip(found, parts, strict=True)]
 
 
 def _without_grid(measure: Measure) -> Measure:
