@@ -69,8 +69,9 @@ def _plain_sums(mass: Floats, tables: Floats, first: Ints, counts: Ints, starts:
         return floats(
             [np.einsum("ij,ij->i", terms, windows(t[None], starts, width)) for t in tables]
         )
-    spans = list(zip(first.tolist(), counts.tolist(), starts.tolist(), strict=True))
-    return floats([[mass[i : i + n].dot(t[j : j + n]) for i, n, j in spans] for t in tables])
+    spans, kinds = _distinct(first, counts, starts)
+    sums = floats([[mass[i : i + n].dot(t[j : j + n]) for i, n, j in spans] for t in tables])
+    return sums.take(kinds, axis=1)
 
 
 def _block_sums(
@@ -118,14 +119,22 @@ def corner_sums(
         len(edges) * DOT + 3 * len(tables) * float(counts.sum(dtype=float)),
         setup=length * (most + PASS / 2 * steps) + 2 * DOT * steps,
     )
+    rows, kinds = _distinct(terms, places, counts, first + shift)
     columns = tables[0] if len(tables) == 1 else np.ascontiguousarray(tables.T)
-    order, rows = np.argsort(terms), (terms, places, counts, first + shift)
     running, found, taken = np.zeros(length), [], 0
-    for wanted, i, n, j in zip(*(each[order].tolist() for each in rows), strict=True):
+    for wanted, i, n, j in rows:
         if wanted > taken:
             running += np.correlate(padded[0, taken : wanted + length - 1], falling[taken:wanted])
             taken = wanted
         found.append(running[i : i + n].dot(columns[j : j + n]))
-    sums = np.empty((len(tables), len(edges)))
-    sums[:, order] = floats(found).T
-    return sums
+    return floats(found).reshape(len(rows), -1).T.take(kinds, axis=1)
+
+
+def _distinct(*columns: Ints) -> tuple[list[list[int]], Ints]:
+    """The distinct rows, in the order of the first column, and which of them each row is."""
+    order = np.lexsort(columns[::-1])
+    ranked = np.stack(columns).take(order, axis=1)
+    fresh = np.append(True, (ranked[:, 1:] != ranked[:, :-1]).any(axis=0))
+    kinds = np.empty(len(order), dtype=np.intp)
+    kinds[order] = np.cumsum(fresh) - 1
+    return ranked.T[fresh].tolist(), kinds
