@@ -165,6 +165,8 @@ def assert_shows_what_python_gives(office, path):
     different = []
     for name in filter(parts.has_formulas, parts.sheets):
         rows = [list(map(plain, row)) for row in saved[name].iter_rows(values_only=True)]
+        # Calc hands a blank setting to REL_OPTIONS as 0, which also means that it is left out.
+        rows = [[re.sub("=null", "=0", c) if isinstance(c, str) else c for c in r] for r in rows]
         shown = office("read", CellRange(1, 1, len(rows), len(rows[0])).address(), name)
         different += [
             (CellRange(i, j, i, j).address(name), ours, theirs)

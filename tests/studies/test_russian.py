@@ -83,7 +83,7 @@ def test_no_two_settings_share_a_name_in_any_language():
 @pytest.mark.parametrize("workbook", TEMPLATES, ids=lambda each: each.name)
 def test_a_russian_template_is_studied_in_russian(workbook, tmp_path):
     template = shortened(workbook.layout("ru"))
-    own = users_words(template) | {"wind", "solar"}  # the planning sample heads its Profiles so
+    own = users_words(template)
     assert english_in(laid_out_texts(template), own) == []
     # Its result tables have no values here, and their sheets must not be taken for inputs.
     (path := tmp_path / "книга.xlsx").write_bytes(write_values(template))
