@@ -31,7 +31,9 @@ def check_capacities(table: Table, column: str, fleet: Fleet, units: Sequence[in
                 capacity=usual[row],
             )
             table.refuse(row, column, cause)
-    for row in np.flatnonzero(given & (counts > 1) & (values > _MOST_SHARE * usual)):
+    # A unit that is rebuilt may gain more than half, which is still far from three units' total.
+    most = np.where(counts > 2, 2, _MOST_SHARE) * usual
+    for row in np.flatnonzero(given & (counts > 1) & (values > most)):
         cause = phrase(
             "{value:g} MW looks like the total of {count:g} units of {capacity:g} MW. Give the MW "
             "of one unit. If it is that, give each unit a row of its own in Units.",
