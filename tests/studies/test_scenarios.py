@@ -192,6 +192,14 @@ def test_the_result_has_a_row_for_each_scenario_and_a_chart(tmp_path):
     assert "Comparison" in chart.series[0].val.numRef.f
 
 
+def test_of_many_scenarios_with_long_names_the_chart_has_the_highest(tmp_path):
+    changes = [[f"Faster growth of load {n}", "scale", "Load", None, None, 1.1] for n in range(15)]
+    path = save_workbook(tmp_path / "a.xlsx", BOOK | {"Scenarios": [HEADER, *changes]})
+    chart = run_study(path).book().sheets[0].charts[0][2]
+    assert (chart.title, chart.kind) == ("LOLE: the 15 highest of 16 scenarios", "bar")
+    assert chart.curves[0].y.height == 15
+
+
 def test_a_storage_study_has_the_figures_of_the_cell_functions(tmp_path):
     storage = [["Power", "Energy", "Efficiency"], [20, 60, 0.9]]
     assert (

@@ -4,7 +4,7 @@ The same blocks are written live, as formulas, and worked out, as values.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, TypedDict, Unpack
 
@@ -90,6 +90,8 @@ class Plotted:
 
     With `joined`, each cell is followed by that text and by the cell of that other column.
     `where` keeps the rows that have that value in that other column.
+    Labels that are lists have the number of their members in the column `order`. Those that are
+    two names already have the text `between` them.
     """
 
     table: "ResultTable | Columns"
@@ -98,6 +100,8 @@ class Plotted:
     by: int | None = None
     joined: tuple[str, int] | None = None
     where: tuple[int, object] | None = None
+    order: int | None = None
+    between: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -242,9 +246,11 @@ def ranked_bars(
     main: bool = False,
     y_format: str = "",
     label_title: Text = "",
+    order: int | None = None,
 ) -> Plot:
     """The largest `values` of a table, from the top down. `title` is that of their axis."""
-    bars = Line(title, table.column(labels, most, values), table.column(values, most, values))
+    names = replace(table.column(labels, most, values), order=order)
+    bars = Line(title, names, table.column(values, most, values))
     return Plot(name, label_title, title, [bars], main=main, kind="bar", y_format=y_format)
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xlrel.language import translated
+from xlrel.sheets.bar_labels import of_set_live, pair_live
 from xlrel.sheets.blocks import Plotted
 from xlrel.sheets.layout import BAR_LABEL_LETTERS, Formula, SheetRange
 from xlrel.sheets.plotting import ChartData
 from xlrel.sheets.shortening import shortened_live
-from xlrel.sheets.terms import Name, Places, Term, as_written, literal, term
+from xlrel.sheets.terms import Name, Places, Term, as_written, term
 from xlrel.sheets.workings import Workings
 
 #: The most points that a chart draws.
@@ -70,13 +71,13 @@ class LiveChartData(ChartData):
 
     def _cells(self, plotted: Plotted) -> SheetRange:
         table = self._rows(plotted)
-        column = table.column(plotted.index)
+        column, language = table.column(plotted.index), self._places.language
         if plotted.joined:
-            between = literal(translated(plotted.joined[0], self._places.language))
-            second = table.column(plotted.joined[1])
-            pairs = ((column.cell(i), second.cell(i)) for i in range(column.height))
-            labels = (f'=IF(LEN({a:far})=0,"",{a:far}&{between}&{b:far})' for a, b in pairs)
-            return self._workings.column(list(map(Formula, labels)))
+            between, second = translated(plotted.joined[0], language), plotted.joined[1]
+            return self._labels(column, table.column(second), lambda a, b: pair_live(a, between, b))
+        if plotted.order is not None:
+            orders = table.column(plotted.order)
+            return self._labels(column, orders, lambda a, b: of_set_live(a, b, language))
         if plotted.where:
             # With its header, the result is never all #N/A, which xlrel calc takes for a fault.
             groups, cells = (
@@ -86,6 +87,14 @@ class LiveChartData(ChartData):
             kept = f'({groups:far}&""={group}&"")+(ROW({groups:far})={groups.area.top})'
             return self._workings.array(f"=IF({kept},{cells:far},NA())", cells.height).column(0)
         return column
+
+    def _labels(
+        self, first: SheetRange, second: SheetRange, label: Callable[[str, str], str]
+    ) -> SheetRange:
+        pairs = ((f"{first.cell(i):far}", f"{second.cell(i):far}") for i in range(first.height))
+        return self._workings.column(
+            [Formula(f'=IF(LEN({a})=0,"",{label(a, b)})') for a, b in pairs]
+        )
 
     def _rows(self, plotted: Plotted) -> SheetRange:
         table, most, by = self.tables[plotted.table], as_written(plotted.first), plotted.by

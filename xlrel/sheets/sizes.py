@@ -5,6 +5,7 @@ Widths are in digits of the body's font, and heights in points.
 
 import datetime as dt
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -26,6 +27,8 @@ _LANDSCAPE_WIDTH = 145
 # A wider sheet prints small, so its columns give up what they can, and its headers are smaller.
 _WIDEST, _LEAST_LIVE_WIDTH, _SMALL_HEADER = 175, 9, 9
 _GAP_WIDTH, _SPARE_COLUMNS, _TALLEST_ROW, _SMALLEST_TYPE = 3, 30, 409, 6
+# The comma of "Day 9, 17:00" is not that of a list.
+_IN_LIST = re.compile(r", (?!\d\d:\d\d)")
 
 
 class Sizes:
@@ -162,7 +165,7 @@ class Sizes:
             self.styles[place] = _changed(self.styles[place], wrap=like.wrap, shrinks=like.shrinks)
 
     def _note_list(self, column: int, cells: Iterable[Any]) -> None:
-        if len({cell for cell in cells if isinstance(cell, str) and ", " in cell}) > 1:
+        if len({cell for cell in cells if isinstance(cell, str) and _IN_LIST.search(cell)}) > 1:
             self._lists.add(column)
 
     def _widen_lists(self) -> None:

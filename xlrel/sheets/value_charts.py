@@ -6,7 +6,8 @@ from typing import Any
 
 from xlrel.cells.general.resizing import size_of
 from xlrel.errors import LimitError, NoAnswerError
-from xlrel.language import joined, phrase, translated
+from xlrel.language import phrase, translated
+from xlrel.sheets.bar_labels import ARROW, of_set, pair
 from xlrel.sheets.blocks import Plotted
 from xlrel.sheets.layout import BAR_LABEL_LETTERS, Book, SheetRange
 from xlrel.sheets.plotting import ChartData
@@ -33,7 +34,7 @@ class ValueChartData(ChartData):
 
     def _cells(self, plotted: Plotted) -> SheetRange:
         block, (_, *rows) = self.tables[plotted.table]
-        shown = rows
+        shown, language = rows, self._book.language
         if plotted.where:
             index, group = plotted.where[0], value_of(plotted.where[1])
             shown = [row for row in shown if row[index] == group]
@@ -44,7 +45,17 @@ class ValueChartData(ChartData):
         if plotted.joined:
             between, other = plotted.joined
             pairs = zip(cells, shown, strict=True)
-            cells = [joined([str(cell), str(row[other])], between) for cell, row in pairs]
+            between = translated(between, language)
+            cells = [pair(str(cell), between, str(row[other])) for cell, row in pairs]
+        elif plotted.between and any(len(cell) > BAR_LABEL_LETTERS for cell in cells):
+            ends = (cell.partition(plotted.between) for cell in cells)
+            cells = [pair(start, ARROW, end) for start, _, end in ends]
+        elif (order := plotted.order) is not None and any(
+            len(str(cell)) > BAR_LABEL_LETTERS for cell in cells
+        ):
+            sizes = (row[order] if is_number(row[order]) else 0 for row in shown)
+            names = (translated(str(cell), language) for cell in cells)
+            cells = [of_set(*each, language) for each in zip(names, sizes, strict=True)]
         elif "inf" in cells:  # which a chart would draw as 0
             cells = [None if cell == "inf" else cell for cell in cells]
         elif shown and shown == rows[: len(shown)]:

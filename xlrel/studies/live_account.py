@@ -12,6 +12,8 @@ from xlrel.sheets.workings import Workings
 
 #: The columns that are listed, of all inputs together.
 MOST_COLUMNS = 150
+# With a third more for another language, they fill the tallest row.
+_MOST_LINES = 22
 
 
 def add_account_sheet(
@@ -24,8 +26,10 @@ def add_account_sheet(
 
     sheet = book.sheet(WHAT_WAS_READ)
     sheet.title(WHAT_WAS_READ)
-    for title, summary in summaries.items():
-        sheet.line(Formula(f"={words(title + ': ')}&{summary}"), replace(PROSE, lines=4))
+    # They share one cell, so that the room which a short account leaves is no gap between them.
+    accounts = "&CHAR(10)&".join(f"{words(name + ': ')}&{cell}" for name, cell in summaries.items())
+    lines = min(2 * len(summaries) + 4, _MOST_LINES)
+    sheet.line(Formula(f"={accounts}"), replace(PROSE, size=10, lines=lines))
     sheet.print_remark = sheet.row, sheet.column
     sheet.line("", REMARK)
 

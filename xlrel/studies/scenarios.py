@@ -9,7 +9,7 @@ from typing import Any
 from xlrel.cells.arguments import Text
 from xlrel.errors import InputError
 from xlrel.language import joined, phrase
-from xlrel.sheets.blocks import Answer, AnyBlock, Line, Note, Plot, ResultTable
+from xlrel.sheets.blocks import Answer, AnyBlock, Line, Note, Plot, ResultTable, ranked_bars
 from xlrel.sheets.report import Finding, Report
 from xlrel.sheets.sentences import sentence
 from xlrel.sheets.working_out import worked_out
@@ -28,6 +28,8 @@ from xlrel.workers import Workers
 COMPARE = Setting("Compare", Text("The result to chart across scenarios; else the first."))
 
 _MOST_SIDE_BY_SIDE = 15
+# Longer names leave the columns of a chart no room.
+_MOST_LETTERS_UNDER_A_COLUMN = 20
 
 Run = Callable[[Inputs], list[Report]]
 
@@ -187,7 +189,17 @@ def _comparison(found: Mapping[str, Mapping[str, Finding]], wanted: str) -> Iter
         place = names.index(name)
         line = Line(header[place], table.column(0), table.column(1 + place))
         titles = phrase("{result} by scenario", result=name), phrase("Scenario"), line.name
-        yield Plot(*titles, [line], main=True, kind="bar" if few else "column")
+        if few or max(map(len, found)) <= _MOST_LETTERS_UNDER_A_COLUMN:
+            yield Plot(*titles, [line], main=True, kind="bar" if few else "column")
+        else:
+            most = _MOST_SIDE_BY_SIDE
+            title = phrase(
+                "{result}: the {most} highest of {total} scenarios",
+                result=name,
+                most=most,
+                total=len(found),
+            )
+            yield ranked_bars(title, table, 0, 1 + place, line.name, most, main=True)
     for name in charted[:1]:
         yield _range_of(columns[name], {row[0]: row[1] for row in rows[1:] if is_number(row[1])})
 

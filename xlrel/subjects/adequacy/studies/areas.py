@@ -12,6 +12,7 @@ from xlrel.adequacy.targets import can_be_scaled
 from xlrel.cells.output import Output
 from xlrel.language import phrase
 from xlrel.probability.arrays import Floats
+from xlrel.sheets.bar_labels import ARROW
 from xlrel.sheets.blocks import (
     Answer,
     AnyBlock,
@@ -246,7 +247,7 @@ def _by_tie(risk: Call, by_way: Call) -> Iterator[AnyBlock]:
         ],
     )
     ranked = partial(flows.column, first=CHARTED, by=4)
-    yield WorkedOut(lambda: [flows, plot(ranked(0), ranked(4))])
+    yield WorkedOut(lambda: [flows, plot(replace(ranked(0), between=" to "), ranked(4))])
     values = ResultTable(
         phrase("By tie"),
         risk["tie values"],
@@ -254,7 +255,7 @@ def _by_tie(risk: Call, by_way: Call) -> Iterator[AnyBlock]:
         heading=phrase("EENS saved by one more MW (MWh/MW)"),
     )
     largest = partial(values.column, first=CHARTED, by=2)
-    yield Live(values, plot(largest(0, joined=(" → ", 1)), largest(2)))
+    yield Live(values, plot(largest(0, joined=(ARROW, 1)), largest(2)))
 
 
 def _tables(units: Rows, loads: Mapping[str, Floats], ties: Rows) -> dict[Schema, Rows]:

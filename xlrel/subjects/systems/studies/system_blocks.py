@@ -223,7 +223,9 @@ def _weakest_parts(system: Call, top_event: bool) -> Iterator[AnyBlock]:
     yield from (cuts, ResultTable(_PATHS, system["paths"], 3, about=about_paths, printed=_PRINTED))
     yield When(
         lambda: _has_state(system.solved),
-        ranked_bars(phrase("The most likely minimal cut sets"), cuts, 0, 2, phrase("Probability")),
+        ranked_bars(
+            phrase("The most likely minimal cut sets"), cuts, 0, 2, phrase("Probability"), order=1
+        ),
         ranked_bars(title, ranking, 0, 2, phrase("Criticality: share of the risk"), y_format="0%"),
     )
 
