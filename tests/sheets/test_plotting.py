@@ -63,6 +63,11 @@ def test_the_main_chart_comes_first_and_its_bars_are_ranked():
     assert curves == {"Height": [[50, 300, 20], [-1, -2, -3]]}
 
 
+def test_bars_start_at_zero_unless_one_is_negative():
+    ranges = [drawn(b.ranked_bars("Bars", TABLE, 2, n, "Size"))[0].y_range for n in (0, 1)]
+    assert ranges == [(0, None), (None, None)]
+
+
 def test_a_long_label_of_a_bar_loses_its_middle():
     table = b.Columns(
         "Parts", {"Name": column_of(["Fan", "Н" * 30 + "к" * 30]), "y": column_of([2, 1])}

@@ -20,7 +20,7 @@ FOOTER, FOOTER_MARGIN = ("&A", "&P / &N"), 0.25
 #: A chart starts this far into its row, or its border would print on the page before.
 INSET = 3
 
-_WIDEST_UPRIGHT, _GAP = 900, 12
+_WIDEST_UPRIGHT, _GAP, _MOST_STRETCH = 900, 12, 90
 # Programs and printers differ a little in how wide they make a column.
 _SURE = 0.94
 # The share of a page that may stay empty, for a section that would begin there to stay whole.
@@ -128,6 +128,8 @@ class Pages:
                 continue
             row = max(row, last + 1)
             self._turn_to(row)
+            if column == BESIDE and not self.breaks:
+                self._stretch_first_page(row, chart.pixels[1] + _GAP)
             if self._reach(row, INSET + chart.pixels[1]) >= self._next_page() and row > 1:
                 row = self._next_page() if column == BESIDE else row
                 self.breaks += [row] * (row not in self.breaks)
@@ -135,6 +137,15 @@ class Pages:
             self._placed.append((row, column or (1 if is_free else beside), chart))
             last = self._reach(row, chart.pixels[1] + _GAP)
         return max((self._reach(r, INSET + c.pixels[1]) for r, _, c in self._placed), default=0)
+
+    def _stretch_first_page(self, top: int, height: float) -> None:
+        """Where the page ends early for a section's sake, and a chart lacks only a little room,
+        the blank row before that section gives it."""
+        blank = self._next_page() - 1
+        lacking = height - sum(map(self._height, range(top, blank + 1)))
+        fits = self._reach(top, height + _GAP) < self._page_end()
+        if fits and 0 < lacking <= _MOST_STRETCH and (blank, 1) not in self._sheet.cells:
+            self.heights[blank] = 0.75 * math.ceil(self._height(blank) + lacking)
 
     def _whole_pages(self, row: int) -> int:
         """Breaks pages under a header that each repeats. Gives the last row of this row's page."""

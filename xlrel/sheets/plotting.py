@@ -44,6 +44,10 @@ class ChartData(ABC):
     def ends(self, columns: Sequence[SheetRange], positive: bool) -> tuple[Term, Term]:
         """The least and the greatest of their numbers, or of those that are `positive`."""
 
+    def never_negative(self, columns: Sequence[SheetRange]) -> bool:
+        """Of cells that can change, it is not known."""
+        return False
+
     @abstractmethod
     def fixed(self, option: Any) -> Any:
         """For a place that takes no formula. None if it is a term whose value can change."""
@@ -63,6 +67,9 @@ def chart_of(plot: Plot, data: ChartData) -> Chart:
         "0E+00" if options.get("log_y") else "General"
     )
     curves = list(_curves(plot.lines, data, options.get("kind", "xy") != "xy"))
+    if options.get("kind", "xy") != "xy" and data.never_negative([curve.y for curve in curves]):
+        # A program may start the axis near the shortest bar, which makes much of a little.
+        options.setdefault("y_range", (None if options.get("log_y") else 0, None))
     # LibreOffice does not keep a title in step with a cell.
     x_title, y_title = (data.fixed(title) or "" for title in (plot.x_title, plot.y_title))
     chart = Chart(plot.name, x_title, y_title, curves, **options)

@@ -76,6 +76,9 @@ class ValueChartData(ChartData):
             return SHEET.NA(), SHEET.NA()
         return Constant(min(numbers)), Constant(max(numbers))
 
+    def never_negative(self, columns: Sequence[SheetRange]) -> bool:
+        return not any(is_number(c) and c < 0 for column in columns for c in self._read(column))
+
     def fixed(self, option: Any) -> Any:
         try:
             return value_of(option)

@@ -155,6 +155,8 @@ class Template:
         def lay_out() -> None:
             cell = self._first.value(label, value, note, bounds, words)
             self._book.names[_name(label)] = f"{cell:far}"
+            if isinstance(value, str) and not words:
+                self.keep_room_for_name(cell)
 
         self._after_settings.append(lay_out)
         return _name(label)
