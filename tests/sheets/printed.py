@@ -27,7 +27,7 @@ class Printed:
     names: dict
 
     def __post_init__(self):
-        cells = re.findall(r'<c r="([A-Z]+)(\d+)"[^>/]*>(?:<f.*?</f>)?<(?:v>[^<]|is>)', self.xml)
+        cells = re.findall(r'<c r="([A-Z]+)(\d+)"[^>/]*>(?:<f[^<]*</f>)?<(?:v>[^<]|is>)', self.xml)
         self.filled = [(int(row), column_index_from_string(letters)) for letters, row in cells]
         area = self.names.get("Print_Area")
         ends = [max(each) for each in zip(*self.filled, strict=True)]

@@ -139,7 +139,8 @@ class Sizes:
             least = _NAME_WIDTH if words else _NUMBER_WIDTH
             is_outer = column == area.left or (column == area.right and widest > PLAIN_WIDTH)
             least = _LONG_NAME_WIDTH if words and is_outer else least
-            if column == area.right and self._first_under(area.top, column) is None:
+            is_last = column == area.right and self.values.get((area.top, column))
+            if is_last and self._first_under(area.top, column) is None:
                 least = _LONG_NAME_WIDTH  # for notes, of which the sample has none
             self._note_list(column, texts)
             self.widths[column] = max(self.widths[column], least, min(widest // 1, _TEXT_WIDTH))
@@ -163,7 +164,7 @@ class Sizes:
             is_set_off = column > 1 and isinstance(self._first_under(1, column), str)
             self.columns[column] = _changed(style, align="left", indent=1) if is_set_off else style
         for place in (place for place in self.styles if place[0] == 1):  # may be an area's name
-            self.styles[place] = _changed(self.styles[place], wrap=True)
+            self.styles[place] = _changed(self.styles[place], shrinks=True)
         for place in (place for place in self.styles if place[0] > 1):
             like = self.columns[place[1]]
             self.styles[place] = _changed(self.styles[place], wrap=like.wrap, shrinks=like.shrinks)
