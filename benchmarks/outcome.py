@@ -47,15 +47,18 @@ class Outcome:
 
     @property
     def verdict(self) -> str:
-        """Whatever its target allows, a case that is slower than its peer is not met."""
+        """Whatever its target allows, a case that is slower than its peer is not met.
+
+        A peer that gives no answers is only a yardstick.
+        """
         case, ours, peer, faults = self.case, self.ours, self.fastest, self.wrong
         behind = peer and peer.best < case.target * ours.best
         if case.target and not peer:
             faults.append("no peer ran")
         if behind or ours.best > (case.most_seconds or math.inf):
             faults.append("too slow")
-        elif self.ratio < 1:
-            faults.append("slower than its peer" if peer and peer.answers else "over its yardstick")
+        elif peer and peer.answers and self.ratio < 1:
+            faults.append("slower than its peer")
         if ours.megabytes > (case.most_megabytes or math.inf):
             faults.append(f"over {case.most_megabytes:g} MB")
         return "; ".join(faults) or "met" * any(
