@@ -14,7 +14,7 @@ from xlrel.adequacy.precision import PRECISE
 from xlrel.adequacy.service import MOST_LISTED, Service
 from xlrel.errors import LimitError, NoAnswerError
 from xlrel.language import phrase
-from xlrel.probability.arrays import Floats, Ints, floats
+from xlrel.probability.arrays import Floats, Ints, floats, largest_beyond
 from xlrel.probability.lattice import ROUNDING
 
 MOST_CHANGEOVER_STATES = 2_000_000
@@ -51,8 +51,7 @@ class Changeovers:
             return float(entries.sum())
         doubts = self.chances @ np.minimum(now, 1 - was) - entries
         least = float(entries.sum()) + others
-        order = np.argsort(doubts, kind="stable")
-        steps = order[np.cumsum(doubts[order]) > _NEGLIGIBLE * least][::-1]
+        steps = largest_beyond(doubts, _NEGLIGIBLE * least)
         between_tables = self._period[steps] != self._period[steps - 1]
         solved = np.zeros(len(entries), bool)
         for some, found in (

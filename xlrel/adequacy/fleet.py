@@ -167,13 +167,7 @@ class Fleet:
         present = (self.count > 0) & (self.capacity > 0)
         moving = present & (self.outage_rate > 0) & (self.outage_rate < 1)
         for row in np.flatnonzero(moving & ~(self.repair_time > 0)):
-            raise NoAnswerError(
-                phrase(
-                    "{place}, MTTR: frequencies and durations need a repair time above 0. Give "
-                    "MTTR or Repair rate.",
-                    place=self.places[row],
-                )
-            )
+            raise no_repair_time(self.places[row])
         return floats(
             np.divide(self.outage_rate, self.repair_time, out=np.zeros(len(self)), where=moving)
         )
@@ -211,6 +205,17 @@ def _where_known(name: str, values: ArrayLike, rows: int) -> Floats:
     if np.count_nonzero(unknown) == rows == unknown.size:
         return floats(values).reshape(rows)
     return np.where(unknown, np.nan, vector(name, np.where(unknown, 0, values), 0, size=rows))
+
+
+def no_repair_time(place: str) -> NoAnswerError:
+    """For a unit or a tie that can fail."""
+    return NoAnswerError(
+        phrase(
+            "{place}, MTTR: frequencies and durations need a repair time above 0. Give MTTR or "
+            "Repair rate.",
+            place=place,
+        )
+    )
 
 
 def failing_rows(fleet: Fleet) -> Ints:

@@ -86,3 +86,9 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
     top, bottom = np.broadcast_arrays(floats(numerator), floats(denominator))
     with np.errstate(over="ignore"):
         return floats(np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom > 0))
+
+
+def largest_beyond(sizes: Floats, negligible: float) -> Ints:
+    """The places of the largest, in falling order. All others add up to no more than negligible."""
+    order = np.argsort(sizes, kind="stable")
+    return order[np.cumsum(sizes[order]) > negligible][::-1]

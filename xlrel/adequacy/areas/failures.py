@@ -12,8 +12,9 @@ from xlrel.adequacy.areas.row_sums import TOLERANCE
 from xlrel.adequacy.areas.summation import Summation
 from xlrel.adequacy.areas.system import AreaImbalances
 from xlrel.adequacy.areas.two_moments import TwoMoments
+from xlrel.adequacy.fleet import no_repair_time
 from xlrel.adequacy.power_system import Circuit, Rule
-from xlrel.errors import LimitError, NoAnswerError
+from xlrel.errors import LimitError
 from xlrel.language import phrase
 from xlrel.probability.normal import NormalMixture
 
@@ -93,13 +94,7 @@ class Failures:
             if not (0 < circuit.outage_rate < 1 and circuit.capacity + circuit.reverse_capacity):
                 continue
             if not circuit.repair_time > 0:
-                raise NoAnswerError(
-                    phrase(
-                        "{place}, MTTR: frequencies and durations need a repair time above 0. Give "
-                        "MTTR or Repair rate.",
-                        place=circuit.place,
-                    )
-                )
+                raise no_repair_time(circuit.place)
             circuits = list(system.circuits)
             circuits[circuits.index(circuit)] = replace(circuit, outage_rate=1)
             rate = circuit.outage_rate / circuit.repair_time / (1 - circuit.outage_rate)

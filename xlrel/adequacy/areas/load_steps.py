@@ -19,7 +19,7 @@ from xlrel.adequacy.precision import PRECISE
 from xlrel.errors import LimitError
 from xlrel.language import phrase
 from xlrel.probability import normal
-from xlrel.probability.arrays import Bools, Floats, Ints, floats
+from xlrel.probability.arrays import Bools, Floats, Ints, floats, largest_beyond
 from xlrel.probability.normal import NormalMixture
 from xlrel.probability.series import ProbabilitySeries
 
@@ -49,7 +49,7 @@ class Steps:
         now, was = self.lolp[self._rows], self.lolp[self._before]
         rises = self._chances * np.maximum(now - was, 0)
         doubts, least = self._chances * np.minimum(now, was), others + rises.sum()
-        within, across, unsolved = self._sorted_out(_beyond(doubts, TOLERANCE * least))
+        within, across, unsolved = self._sorted_out(largest_beyond(doubts, TOLERANCE * least))
         if doubts[unsolved].sum() > PRECISE * least:
             raise LimitError(
                 phrase(
@@ -61,7 +61,7 @@ class Steps:
         room = PRECISE * least - doubts[unsolved].sum()
         if sum(change.count * len(steps) for change, steps in across) > _USUAL_CHANGE_STATES:
             sizes = floats([doubts[steps].sum() for _, steps in across])
-            across = [across[place] for place in _beyond(sizes, room)]
+            across = [across[place] for place in largest_beyond(sizes, room)]
         return max(self._solved(across, rises, total) - others, 0)
 
     def _sorted_out(self, steps: Ints) -> tuple[list["_Part"], list["_Part"], list[int]]:
@@ -159,12 +159,6 @@ class Steps:
         found = sums.total(measure, lambda r: r.bounds, [0], other_breakpoints=True, beside=beside)
         self.sums.work += sums.work
         return float(found.values[0])
-
-
-def _beyond(sizes: Floats, negligible: float) -> Ints:
-    """The places of the largest, in falling order. All others add up to no more than negligible."""
-    order = np.argsort(sizes, kind="stable")
-    return order[np.cumsum(sizes[order]) > negligible][::-1]
 
 
 class _Changeover:
